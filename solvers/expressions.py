@@ -1,0 +1,301 @@
+"""Conditions and bounds in a small subset of R, parsed into a tree and never run as code.
+
+The rules are R's, so that irace's files keep their meaning. An inactive parameter is NA (here None),
+which spreads through arithmetic and comparisons, and a number compared with text is compared as text.
+"""
+
+import math
+import operator
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+Scalar = int | float | str | bool | None
+Vector = tuple[Scalar, ...]
+Formula = Callable[[Mapping[str, Any]], Vector]
+
+MAX_DEPTH = 200
+MAX_SEQUENCE = 100_000
+
+
+class ExpressionError(ValueError):
+    """An expression that cannot be parsed, or that makes no sense for the values it is given."""
+
+
+@dataclass(frozen=True)
+class Expression:
+    """A parsed expression and the names of the parameters it reads."""
+
+    text: str
+    names: frozenset[str]
+    formula: Formula
+
+    def value(self, values: Mapping[str, Any]) -> Scalar:
+        """The value of the expression; None stands for NA, and so does a name that `values` lacks."""
+        try:
+            result = self.formula(values)
+        except (TypeError, ValueError, ArithmeticError, RecursionError) as error:
+            raise ExpressionError(f"cannot evaluate {self.text!r}: {error}") from None
+        if len(result) != 1:
+            raise ExpressionError(f"{self.text!r} gives {len(result)} values instead of one")
+        return result[0]
+
+    def holds(self, values: Mapping[str, Any]) -> bool:
+        """Whether the expression is true. NA is not true."""
+        result = self.value(values)
+        if isinstance(result, str):
+            raise ExpressionError(f"{self.text!r} gives the text {result!r}, not TRUE or FALSE")
+        return bool(result)
+
+
+@lru_cache(maxsize=4096)
+def parse_expression(text: str) -> Expression:
+    """Parse `text`, or raise ExpressionError saying what is wrong with it."""
+    try:
+        parser = _Parser(text)
+        formula = parser.expression(0, 0)
+        parser.expect("")
+    except ValueError as error:
+        raise ExpressionError(f"cannot read {text!r}: {error}") from None
+    return Expression(text, frozenset(parser.names), formula)
+
+
+def _text(value: Scalar) -> str:
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
+    return value if isinstance(value, str) else f"{value:.15g}"
+
+
+def _number(value: Scalar) -> float:
+    if isinstance(value, str) or value is None:
+        raise ValueError(f"{value!r} is text, not a number")
+    return float(value)
+
+
+def _as_numeric(value: Scalar) -> float | None:
+    try:
+        return None if value is None else float(value)
+    except ValueError:
+        return None
+
+
+def _each(function: Callable[..., Scalar], *, keep_na: bool = False) -> Callable[..., Vector]:
+    """Apply `function` element by element, recycling the shorter vectors. NA in gives NA out."""
+
+    def apply(*vectors: Vector) -> Vector:
+        length = max(map(len, vectors), default=1) if all(vectors) else 0
+        rows = ([vector[i % len(vector)] for vector in vectors] for i in range(length))
+        results = (function(*row) if keep_na or None not in row else None for row in rows)
+        return tuple(None if isinstance(x, float) and math.isnan(x) else x for x in results)
+
+    return apply
+
+
+def _numeric(function: Callable[..., Scalar]) -> Callable[..., Vector]:
+    return _each(lambda *row: function(*map(_number, row)))
+
+
+def _comparison(compare: Callable[[Any, Any], bool]) -> Callable[..., Vector]:
+    def apply(a: Scalar, b: Scalar) -> bool:
+        return compare(_text(a), _text(b)) if isinstance(a, str) or isinstance(b, str) else compare(a, b)
+
+    return _each(apply)
+
+
+def _connect(decisive: bool, operands: Vector) -> bool | None:
+    """Three-valued "or" (`decisive` is True) and "and" (False)."""
+    if any(x is not None and bool(_number(x)) == decisive for x in operands):
+        return decisive
+    return None if None in operands else not decisive
+
+
+def _member(items: Vector, table: Vector) -> Vector:
+    if any(isinstance(x, str) for x in items + table):
+        items, table = (tuple(x if x is None else _text(x) for x in side) for side in (items, table))
+    return tuple(item in table for item in items)
+
+
+def _sequence(first: Vector, last: Vector) -> Vector:
+    if None in first + last:
+        return (None,)
+    start, end = (_number(x) for x in first + last)
+    if abs(end - start) > MAX_SEQUENCE:
+        raise ValueError(f"a sequence may hold at most {MAX_SEQUENCE} numbers")
+    return tuple(start + math.copysign(i, end - start) for i in range(int(abs(end - start)) + 1))
+
+
+def _divide(a: float, b: float) -> float:
+    return a / b if b else a * math.inf
+
+
+def _logarithm(x: float, base: float = math.e) -> float:
+    if x <= 0:
+        return -math.inf if x == 0 else math.nan
+    return {2.0: math.log2(x), 10.0: math.log10(x)}.get(base, math.log(x, base))
+
+
+def _join(*vectors: Vector) -> Vector:
+    return tuple(x for vector in vectors for x in vector)
+
+
+def _summary(function: Callable[[list[float]], float]) -> Callable[..., Vector]:
+    def apply(*vectors: Vector) -> Vector:
+        items = _join(*vectors)
+        return (None if None in items else function([_number(x) for x in items]),)
+
+    return apply
+
+
+_OR = _each(lambda *row: _connect(True, row), keep_na=True)
+_AND = _each(lambda *row: _connect(False, row), keep_na=True)
+
+# Binding powers follow R's ?Syntax.
+_BINARY: dict[str, tuple[int, Callable[..., Vector]]] = {
+    "|": (1, _OR),
+    "||": (1, _OR),
+    "&": (2, _AND),
+    "&&": (2, _AND),
+    "==": (4, _comparison(operator.eq)),
+    "!=": (4, _comparison(operator.ne)),
+    "<": (4, _comparison(operator.lt)),
+    "<=": (4, _comparison(operator.le)),
+    ">": (4, _comparison(operator.gt)),
+    ">=": (4, _comparison(operator.ge)),
+    "+": (5, _numeric(operator.add)),
+    "-": (5, _numeric(operator.sub)),
+    "*": (6, _numeric(operator.mul)),
+    "/": (6, _numeric(_divide)),
+    "%%": (7, _numeric(lambda a, b: a % b if b else math.nan)),
+    "%/%": (7, _numeric(lambda a, b: a // b if b else _divide(a, b))),
+    "%in%": (7, _member),
+    "%not_in%": (7, lambda items, table: tuple(not found for found in _member(items, table))),
+    ":": (8, _sequence),
+    "^": (10, _numeric(math.pow)),
+    "**": (10, _numeric(math.pow)),
+}
+_UNARY: dict[str, tuple[int, Callable[..., Vector]]] = {
+    "!": (3, _numeric(operator.not_)),
+    "-": (9, _numeric(operator.neg)),
+    "+": (9, _numeric(operator.pos)),
+}
+_FUNCTIONS: dict[str, Callable[..., Vector]] = {
+    "c": _join,
+    "min": _summary(min),
+    "max": _summary(max),
+    "sum": _summary(sum),
+    "any": lambda *vectors: (_connect(True, _join(*vectors)),),
+    "all": lambda *vectors: (_connect(False, _join(*vectors)),),
+    "abs": _numeric(abs),
+    "round": _numeric(lambda x, digits=0: round(x, int(digits))),
+    "floor": _numeric(math.floor),
+    "ceiling": _numeric(math.ceil),
+    "trunc": _numeric(math.trunc),
+    "sqrt": _numeric(lambda x: math.sqrt(x) if x >= 0 else math.nan),
+    "exp": _numeric(math.exp),
+    "log": _numeric(_logarithm),
+    "log2": _numeric(lambda x: _logarithm(x, 2)),
+    "log10": _numeric(lambda x: _logarithm(x, 10)),
+    "xor": _numeric(lambda a, b: bool(a) != bool(b)),
+    "ifelse": _each(lambda test, yes, no: None if test is None else yes if test else no, keep_na=True),
+    "is.na": _each(lambda x: x is None, keep_na=True),
+    "as.numeric": _each(_as_numeric),
+    "as.integer": _each(lambda x: None if (number := _as_numeric(x)) is None else math.trunc(number)),
+    "as.character": _each(_text),
+}
+_CONSTANTS: dict[str, Scalar] = {"TRUE": True, "FALSE": False, "true": True, "false": False}
+_CONSTANTS |= {"NA": None, "Inf": math.inf}
+_TOKEN = re.compile(
+    r"""\s*(?:
+      (?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)L?
+    | (?P<name>(?:[^\W\d]|\.)[\w.]*|`[^`]+`)
+    | (?P<text>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')
+    | (?P<symbol>%[^%\s]*%|\|\||&&|\*\*|<-|[=!<>]=|\S)
+    )""",
+    re.VERBOSE,
+)
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+
+
+def _tokens(text: str) -> Iterator[_Token]:
+    for match in _TOKEN.finditer(text):
+        kind = str(match.lastgroup)
+        yield _Token(kind, match[kind])
+    while True:
+        yield _Token("end", "")
+
+
+def _call(function: Callable[..., Vector], *arguments: Formula) -> Formula:
+    return lambda values: function(*(argument(values) for argument in arguments))
+
+
+def _constant(value: Scalar) -> Formula:
+    return lambda _: (value,)
+
+
+class _Parser:
+    """Precedence climbing over the tokens of one expression."""
+
+    def __init__(self, text: str) -> None:
+        self.tokens = _tokens(text)
+        self.token = next(self.tokens)
+        self.names: set[str] = set()
+
+    def advance(self) -> _Token:
+        token, self.token = self.token, next(self.tokens)
+        return token
+
+    def expect(self, symbol: str) -> None:
+        found = self.advance().text
+        if found != symbol:
+            hint = " (compare with '==')" if found == "=" else ""
+            raise ValueError(f"unexpected {found!r}{hint}" if found else f"{symbol!r} is missing")
+
+    def expression(self, power: int, depth: int) -> Formula:
+        if depth > MAX_DEPTH:
+            raise ValueError("it is nested too deeply")
+        left = self.operand(depth + 1)
+        while self.token.text in _BINARY and _BINARY[self.token.text][0] > power:
+            binding, function = _BINARY[self.advance().text]
+            from_the_right = binding == _BINARY["^"][0]
+            left = _call(function, left, self.expression(binding - from_the_right, depth + 1))
+        return left
+
+    def operand(self, depth: int) -> Formula:
+        kind, text = self.advance()
+        if kind == "number":
+            return _constant(float(text))
+        if kind == "text":
+            return _constant(re.sub(r"\\(.)", r"\1", text[1:-1]))
+        if kind == "name":
+            return self.call(text, depth) if self.token.text == "(" else self.name(text.strip("`"))
+        if text in _UNARY:
+            binding, function = _UNARY[text]
+            return _call(function, self.expression(binding, depth))
+        if text != "(":
+            raise ValueError(f"unexpected {text!r}" if text else "it ends too early")
+        inner = self.expression(0, depth)
+        self.expect(")")
+        return inner
+
+    def name(self, name: str) -> Formula:
+        if name in _CONSTANTS:
+            return _constant(_CONSTANTS[name])
+        self.names.add(name)
+        return lambda values: (values.get(name),)
+
+    def call(self, name: str, depth: int) -> Formula:
+        if name not in _FUNCTIONS:
+            raise ValueError(f"the function {name}() is not supported; these are: {', '.join(_FUNCTIONS)}")
+        self.expect("(")
+        arguments = [self.expression(0, depth)]
+        while self.token.text == ",":
+            self.advance()
+            arguments.append(self.expression(0, depth))
+        self.expect(")")
+        return _call(_FUNCTIONS[name], *arguments)
