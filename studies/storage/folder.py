@@ -1,0 +1,107 @@
+"""A study's folder: one writer at a time, any number of readers, and clear errors when storage fails."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Collection, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from studies.configs import CONFIGS_FILE
+from studies.errors import InputError, StudyError
+from studies.files import remove_partial_files
+from studies.storage.store import STORE_FILE, RunStore, damaged, open_store
+
+OPTUNA_FILE = "optuna.sqlite"
+LOCK_FILE = ".lock"
+OUTPUTS = (
+    CONFIGS_FILE,
+    OPTUNA_FILE,
+    "results.csv",
+    "verdicts.csv",
+    "report.html",
+    "figures",
+    "tables",
+    "fronts",
+)
+DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+@contextmanager
+def write_folder(folder: Path, *, expected: Collection[str] = ()) -> Iterator[RunStore]:
+    """Create or reopen a study's folder, and hold it against other writers.
+
+    A folder without a store is refused if it has files that a study would write, other than `expected`.
+    """
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, not a folder")
+    found = [name for name in OUTPUTS if name not in expected and (folder / name).exists()]
+    if found and not (folder / STORE_FILE).exists():
+        raise InputError(f"{folder} already holds {found[0]}, but not {STORE_FILE}. Use another folder.")
+    with _storage_errors(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        with closing(_lock(folder)), open_store(folder / STORE_FILE, write=True) as store:
+            remove_partial_files(folder)
+            yield store
+
+
+@contextmanager
+def read_folder(folder: Path) -> Iterator[RunStore]:
+    """The store of a study that may be running."""
+    require_store(folder)
+    with _storage_errors(folder), open_store(folder / STORE_FILE, write=False) as store:
+        yield store
+
+
+def require_store(folder: Path) -> None:
+    """Refuse a folder that holds no study."""
+    if not (folder / STORE_FILE).is_file():
+        raise InputError(f"{folder} holds no study: it has no {STORE_FILE}")
+
+
+def is_running(folder: Path) -> bool:
+    """Whether a process is writing to the folder."""
+    address = f"{(folder / LOCK_FILE).resolve().as_uri()}?mode=ro"
+    try:
+        with closing(sqlite3.connect(address, uri=True, timeout=0)) as connection:
+            connection.execute("PRAGMA schema_version")
+    except sqlite3.OperationalError as error:
+        return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
+    return False
+
+
+def _lock(folder: Path) -> sqlite3.Connection:
+    """An open transaction on an empty database: a portable lock that ends with its process."""
+    connection = sqlite3.connect(folder / LOCK_FILE, timeout=0.5)
+    try:
+        connection.execute("PRAGMA journal_mode = MEMORY")
+        connection.execute("BEGIN EXCLUSIVE")
+    except sqlite3.Error as error:
+        connection.close()
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            raise StudyError(f"{folder} is in use by another paretune process") from None
+        raise
+    return connection
+
+
+@contextmanager
+def _storage_errors(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except (zlib.error, json.JSONDecodeError) as error:
+        raise damaged(folder / STORE_FILE, error) from error
+    except sqlite3.DatabaseError as error:
+        if isinstance(error, sqlite3.OperationalError) and error.sqlite_errorcode != sqlite3.SQLITE_ERROR:
+            raise _unwritable(folder, error) from error
+        if getattr(error, "sqlite_errorcode", 0) & 0xFF in (*DAMAGE_CODES, sqlite3.SQLITE_ERROR):
+            raise damaged(folder / STORE_FILE, error) from error
+        raise
+    except OSError as error:
+        raise _unwritable(error.filename or folder, error.strerror or error) from error
+
+
+def _unwritable(place: object, cause: object) -> StudyError:
+    return StudyError(
+        f"cannot write to {place}: {cause}. Is the disk full, or the folder read-only? "
+        "The stored runs are intact; once that is put right, the same command goes on."
+    )
