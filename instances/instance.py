@@ -1,13 +1,15 @@
 """The jobs of one problem, as integers small enough for exact 64-bit arithmetic."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 COLUMNS = ("processing", "release", "due", "alpha", "beta")
+MAX_JOBS = 100_000
 MAX_WEIGHT_SUM = 2**30
 MAX_OBJECTIVE = 2**60
 
@@ -21,7 +23,7 @@ class Instance:
     """Jobs on one machine. `alpha` weighs earliness and `beta` tardiness.
 
     The columns hold the user's times multiplied by `time_scale` and weights multiplied by
-    `weight_scale`, so decimal data is solved exactly.
+    `weight_scale`, both powers of ten, so decimal data is solved exactly. No value is negative.
     """
 
     name: str
@@ -33,20 +35,55 @@ class Instance:
     job_names: tuple[str, ...] = ()
     time_scale: int = 1
     weight_scale: int = 1
+    time_unit: str = ""
 
     def __post_init__(self) -> None:
-        for column in COLUMNS:
-            values = np.array(getattr(self, column), dtype=np.int64)
-            values.flags.writeable = False
-            object.__setattr__(self, column, values)
-        weight = max(sum(self.alpha.tolist()), sum(self.beta.tolist()), 1)
-        if weight >= MAX_WEIGHT_SUM or weight * self.horizon >= MAX_OBJECTIVE:
+        columns = {column: self._whole_numbers(column) for column in COLUMNS}
+        self._check_shape(columns)
+        if overflows(columns):
             raise InstanceError(f"{self.name}: the times and weights would overflow 64-bit integers")
+        for column, values in columns.items():
+            array = np.array(values, dtype=np.int64)
+            array.flags.writeable = False
+            object.__setattr__(self, column, array)
+        object.__setattr__(self, "job_names", tuple(self.job_names))
+
+    def __reduce__(self) -> tuple[type["Instance"], tuple[object, ...]]:
+        # Arrays come out of a pickle writeable, and compiled code takes those for another type.
+        return Instance, tuple(getattr(self, field.name) for field in fields(self))
+
+    def _whole_numbers(self, column: str) -> list[int]:
+        array = np.asarray(getattr(self, column))
+        if array.ndim != 1:
+            raise InstanceError(f"{self.name}: {column} must hold one number for each job")
+        values = array.tolist()
+        for job, value in enumerate(values, 1):
+            if not (isinstance(value, int) or (isinstance(value, float) and value.is_integer())) or value < 0:
+                raise InstanceError(
+                    f"{self.name}: {column} of job {job} is {value!r}, not a whole number of 0 or more"
+                )
+        return [int(value) for value in values]
+
+    def _check_shape(self, columns: Mapping[str, Sequence[int]]) -> None:
+        lengths = {column: len(values) for column, values in columns.items()}
+        if len(self.job_names):
+            lengths["job_names"] = len(self.job_names)
+        if len(set(lengths.values())) > 1:
+            raise InstanceError(f"{self.name}: the columns differ in length: {lengths}")
+        check_job_count(lengths["processing"], self.name)
+        for scale in (self.time_scale, self.weight_scale):
+            if str(scale).rstrip("0") != "1":
+                raise InstanceError(f"{self.name}: a scale must be a power of ten, not {scale!r}")
 
     @property
     def size(self) -> int:
         """The number of jobs."""
         return len(self.processing)
+
+    @property
+    def objective_scale(self) -> int:
+        """Divide an earliness or a tardiness by this to have it in the user's units."""
+        return self.time_scale * self.weight_scale
 
     @cached_property
     def horizon(self) -> int:
@@ -57,4 +94,26 @@ class Instance:
     def digest(self) -> str:
         """A hash of the numbers alone: equal for two copies of an instance under different names."""
         table = np.stack([getattr(self, column) for column in COLUMNS]).astype("<i8")
-        return hashlib.sha256(f"{self.time_scale} {self.weight_scale} ".encode() + table.tobytes()).hexdigest()
+        return hashlib.sha256(
+            f"{self.time_scale} {self.weight_scale} ".encode() + table.tobytes()
+        ).hexdigest()
+
+
+def check_job_count(count: int, source: str) -> None:
+    """Refuse an instance with no jobs, or with more than the limit."""
+    if count < 1:
+        raise InstanceError(f"{source}: there are no jobs")
+    if count > MAX_JOBS:
+        raise InstanceError(f"{source}: {count:,} jobs are more than the limit of {MAX_JOBS:,}")
+
+
+def weight_sum(columns: Mapping[str, Sequence[int]]) -> int:
+    """The most that either objective can change in one unit of time, and at least 1."""
+    return max(sum(columns["alpha"]), sum(columns["beta"]), 1)
+
+
+def overflows(columns: Mapping[str, Sequence[int]]) -> bool:
+    """Whether these columns are too large for the solvers' 64-bit arithmetic."""
+    horizon = max(*columns["release"], *columns["due"]) + sum(columns["processing"])
+    weight = weight_sum(columns)
+    return weight >= MAX_WEIGHT_SUM or weight * horizon >= MAX_OBJECTIVE

@@ -1,0 +1,94 @@
+"""Split text into cells, finding the separator that it uses."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from instances.grid import COMMENT, MAX_CELLS, MAX_ROWS, Grid, collect_rows, too_large
+from instances.headers import role_of
+from instances.instance import InstanceError
+from instances.numbers import is_number
+
+SPACES, WIDE_GAPS = " ", "  "
+_SEPARATORS = ("\t", ";", "|", ",")
+_DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?=\n)', re.IGNORECASE)
+_TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(#|//).*")
+_SAMPLE_LINES = 200
+_SAMPLE_WIDTH = 1000
+
+
+def text_grid(text: str, source: str) -> Grid:
+    """The cells of CSV, TSV or text in columns. Rows keep their line numbers."""
+    if text.count("\n") > 10 * MAX_ROWS or max(map(text.count, _SEPARATORS)) > MAX_CELLS:
+        raise too_large(source)
+    if declared := _DECLARED.match(text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = _find_delimiter(text)
+    return Grid(source, collect_rows(_split(io.StringIO(text), delimiter, source), source), delimiter)
+
+
+def _split(lines: Iterable[str], delimiter: str, source: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(
+        (_prepare(line, delimiter) for line in lines),
+        delimiter="\t" if delimiter == WIDE_GAPS else delimiter,
+        skipinitialspace=True,
+        strict=True,
+    )
+    start = 1
+    try:
+        for cells in reader:
+            yield start, [cell.strip() for cell in cells]
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise InstanceError(
+            f"{source}, row {start}: cannot be split into cells ({error}). Is a quotation mark left open?"
+        ) from error
+
+
+def _prepare(line: str, delimiter: str) -> str:
+    if line.count('"') % 2 and COMMENT.match(line):
+        line = line.replace('"', "")
+    if delimiter == SPACES:
+        return " ".join(_TRAILING_COMMENT.sub("", line).split())
+    if delimiter == WIDE_GAPS:
+        return re.sub(r"\s{2,}|\t", "\t", _TRAILING_COMMENT.sub("", line).strip())
+    return re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', line) if '" ' in line else line
+
+
+def _find_delimiter(text: str) -> str:
+    """The separator that fits a header to the most rows; without a header, the first that sets numbers apart."""
+    stripped = (line[:_SAMPLE_WIDTH].strip() for line in io.StringIO(text))
+    lines = list(islice((line for line in stripped if line and not COMMENT.match(line)), _SAMPLE_LINES))
+    samples = {
+        each: [_sample_cells(line, each) for line in lines] for each in (*_SEPARATORS, SPACES, WIDE_GAPS)
+    }
+    best = max(samples, key=lambda each: _rows_under_header(samples[each]))
+    if _rows_under_header(samples[best]):
+        return best
+    numeric = {each: _numeric_rows(rows) for each, rows in samples.items()}
+    if numeric[SPACES] and all(is_number(cell) for row in samples[SPACES] for cell in row):
+        numeric[","] = 0  # The commas in "1,5 2,5" are within numbers.
+    most = max(numeric.values())
+    return next((each for each in numeric if 2 * numeric[each] > most), ",")
+
+
+def _sample_cells(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(_split([line], delimiter, ""))[1]
+    except InstanceError:
+        return []
+
+
+def _rows_under_header(rows: list[list[str]]) -> int:
+    """How many rows are as wide as a header that names two known columns, the header included."""
+    headers = (row for row in rows if len({match.role for match in map(role_of, row) if match}) >= 2)
+    widths = {len(row) for row in headers if not any(map(is_number, row))}
+    fitting = sum(len(row) in widths for row in rows)
+    return fitting if 2 * fitting > len(rows) else 0
+
+
+def _numeric_rows(rows: list[list[str]]) -> int:
+    return sum(len(row) > 1 and any(map(is_number, row)) for row in rows)

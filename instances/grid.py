@@ -1,0 +1,139 @@
+"""The cells of a file before their meaning is known, each with its place for error messages."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from itertools import zip_longest
+from numbers import Real
+from typing import NamedTuple
+
+from instances.instance import MAX_JOBS, InstanceError
+from instances.numbers import Cell
+
+MAX_ROWS = 2 * MAX_JOBS
+MAX_CELLS = 100 * MAX_JOBS
+COMMENT = re.compile(r"#|//|%|```")
+
+
+class Row(NamedTuple):
+    """A row that is not empty, with its number in the file."""
+
+    number: int
+    cells: Sequence[Cell]
+
+    def cell(self, index: int) -> Cell:
+        return self.cells[index] if index < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell != ""]
+
+    @property
+    def looks_like_comment(self) -> bool:
+        first = self.cells[0]
+        return isinstance(first, str) and bool(COMMENT.match(first))
+
+    @property
+    def lone_count(self) -> int | None:
+        """The whole number that stands alone on this row, if one does."""
+        filled = self.filled
+        return int(filled[0]) if len(filled) == 1 and re.fullmatch("[0-9]{1,18}", str(filled[0])) else None
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of cells. `delimiter` is "" unless they were split from text."""
+
+    source: str
+    rows: Sequence[Row]
+    delimiter: str = ""
+    row_word: str = "row"
+    # Once transposed: the number in the file of the row that each column was.
+    origins: Sequence[int] = ()
+
+    def place(self, number: int, index: int, header: str = "") -> str:
+        """Where a cell is, as its author sees the file."""
+        label = f" ({header!r})" if header else ""
+        if self.origins:
+            return f"{self.source}, row {self.origins[index]}{label}, column {number}"
+        return f"{self.source}, {self.row_word} {number}, column {index + 1}{label}"
+
+    def with_rows(self, rows: Sequence[Row]) -> "Grid":
+        return replace(self, rows=rows)
+
+    def without_comments(self) -> "Grid":
+        return self.with_rows([row for row in self.rows if not row.looks_like_comment])
+
+    def transposed(self) -> "Grid":
+        """The grid of a table whose jobs run across."""
+        if len(self.rows) * max((len(row.cells) for row in self.rows), default=0) > MAX_CELLS:
+            raise too_large(self.source)
+        columns = zip_longest(*(row.cells for row in self.rows), fillvalue="")
+        rows = collect_rows(enumerate(columns, 1), self.source)
+        return replace(self, rows=rows, origins=[row.number for row in self.rows])
+
+    def column(self, index: int, header: str = "") -> "Column":
+        cells = [row.cell(index) for row in self.rows]
+        return Column(self, cells, [(row.number, index) for row in self.rows], header)
+
+
+@dataclass(frozen=True)
+class Column:
+    """One value for each job, with the row number and column index that each came from."""
+
+    grid: Grid
+    cells: Sequence[Cell]
+    positions: Sequence[tuple[int, int]]
+    header: str = ""
+
+    def place(self, job: int) -> str:
+        return self.grid.place(*self.positions[job], self.header)
+
+
+@dataclass(frozen=True)
+class JobTable:
+    """The columns of one instance by role, and what was assumed in finding them."""
+
+    grid: Grid
+    columns: dict[str, Column]
+    notices: list[str] = field(default_factory=list)
+
+
+def collect_rows(numbered: Iterable[tuple[int, Sequence[Cell]]], source: str) -> list[Row]:
+    """The rows that hold something. Stops as soon as a limit is passed."""
+    rows = []
+    total = 0
+    for number, cells in numbered:
+        total += len(cells)
+        if cells.count("") < len(cells):
+            rows.append(Row(number, cells))
+        if len(rows) > MAX_ROWS or total > MAX_CELLS:
+            raise too_large(source)
+    return rows
+
+
+def too_large(source: str) -> InstanceError:
+    return InstanceError(
+        f"{source}: too large. The limits are {MAX_JOBS:,} jobs in an instance, "
+        f"and {MAX_ROWS:,} rows and {MAX_CELLS:,} cells in a file"
+    )
+
+
+def to_cell(value: object) -> Cell:
+    """A value from a workbook, JSON or a DataFrame as a cell. Dates become text, and are refused later."""
+    if value is None:
+        return ""
+    if isinstance(value, Decimal):
+        return value
+    if isinstance(value, Real) and not isinstance(value, bool) and "/" not in str(value):
+        return Decimal(str(value))
+    return str(value).strip()
+
+
+def check_count(grid: Grid, count_row: Row, found: int) -> None:
+    """Refuse a count of jobs that does not match the jobs that follow it."""
+    if count_row.lone_count != found:
+        raise InstanceError(
+            f"{grid.place(count_row.number, 0)}: the count says {count_row.lone_count} jobs, but {found} follow"
+        )

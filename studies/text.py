@@ -1,0 +1,51 @@
+"""Write users' text into CSV and LaTeX so that it stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+
+_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_LATEX = str.maketrans(
+    {chr(code): " " for code in (*range(32), 127)}
+    | {character: "\\" + character for character in "&%$#_{}"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        # At the start of a table row, these would be taken for options of the \\ or rule before it.
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+    }
+)
+
+
+def csv_text(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
+    """A CSV table. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+
+    Numbers are written unchanged, and None as an empty cell.
+    """
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(_inert, header))
+    writer.writerows(map(_inert, row) for row in rows)
+    return buffer.getvalue()
+
+
+def latex_escape(text: str) -> str:
+    """`text` with LaTeX's special characters written so that they print as themselves."""
+    return text.translate(_LATEX)
+
+
+def _inert(cell: object) -> object:
+    if not isinstance(cell, str):
+        return cell
+    if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell):
+        cell = "'" + cell
+    # The csv module quotes a cell for the line end it writes, but not always for a bare "\r".
+    return cell.replace("\r\n", "\n").replace("\r", "\n")
