@@ -9,6 +9,7 @@ import operator
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -32,12 +33,16 @@ class Expression:
     names: frozenset[str]
     formula: Formula
 
-    def value(self, values: Mapping[str, Any]) -> Scalar:
-        """The value of the expression; None stands for NA, and so does a name that `values` lacks."""
+    def vector(self, values: Mapping[str, Any]) -> Vector:
+        """What the expression gives. None stands for NA, and so does a name that `values` lacks."""
         try:
-            result = self.formula(values)
+            return self.formula(values)
         except (TypeError, ValueError, ArithmeticError, RecursionError) as error:
             raise ExpressionError(f"cannot evaluate {self.text!r}: {error}") from None
+
+    def value(self, values: Mapping[str, Any]) -> Scalar:
+        """The single value that the expression gives."""
+        result = self.vector(values)
         if len(result) != 1:
             raise ExpressionError(f"{self.text!r} gives {len(result)} values instead of one")
         return result[0]
@@ -65,7 +70,12 @@ def parse_expression(text: str) -> Expression:
 def _text(value: Scalar) -> str:
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
-    return value if isinstance(value, str) else f"{value:.15g}"
+    if not isinstance(value, float):
+        return str(value)
+    # R writes a real in the shorter of the two notations: 0.001, but 1e-04.
+    fixed = format(Decimal(f"{value + 0:.15g}"), "f")
+    scientific = re.sub(r"\.?0*e", "e", f"{value:.14e}")
+    return min(fixed, scientific, key=len)
 
 
 def _number(value: Scalar) -> float:
@@ -203,6 +213,8 @@ _FUNCTIONS: dict[str, Callable[..., Vector]] = {
     "as.numeric": _each(_as_numeric),
     "as.integer": _each(lambda x: None if (number := _as_numeric(x)) is None else math.trunc(number)),
     "as.character": _each(_text),
+    "paste0": _each(lambda *parts: "".join(map(_text, parts))),
+    "file.path": _each(lambda *parts: "/".join(map(_text, parts))),
 }
 _CONSTANTS: dict[str, Scalar] = {"TRUE": True, "FALSE": False, "true": True, "false": False}
 _CONSTANTS |= {"NA": None, "Inf": math.inf}

@@ -105,7 +105,10 @@ class Parameter:
             for choice in self.values:
                 if choice == value and isinstance(choice, bool) == isinstance(value, bool):
                     return choice
-            raise self._error(f"{value!r} is not a choice.{suggest(str(value), map(repr, self.values))}")
+            hint = suggest(str(value), map(str, self.values))
+            if str(value) in map(str, self.values):
+                hint = " Text, numbers and booleans are different values: check the quotes."
+            raise self._error(f"{value!r} is not a choice.{hint}")
         return self._within(self._number(value), *self.legal_range)
 
     def _error(self, cause: str) -> ParameterError:
@@ -117,13 +120,13 @@ class Parameter:
         return number
 
     def _number(self, value: Any) -> float:
-        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e308:
+        if not _is_finite_number(value):
             raise self._error(f"{value!r} is not a finite number")
         if self.kind == "real":
             return float(value)
-        if value != math.trunc(value):
+        if value != int(value):
             raise self._error(f"{value!r} is not a whole number")
-        return math.trunc(value)
+        return int(value)
 
     def _settle_range(self) -> None:
         if self.low is None or self.high is None or self.values:
@@ -274,6 +277,12 @@ class Space:
     def _broken_rule(self, values: Mapping[str, Value]) -> str | None:
         with _about("forbidden combination"):
             return next((rule for rule in self.forbidden if parse_expression(rule).holds(values)), None)
+
+
+def _is_finite_number(value: Any) -> bool:
+    with suppress(OverflowError):
+        return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
+    return False
 
 
 def _bound(parameter: Parameter, bound: float | str | None, values: Mapping[str, Value]) -> float:
