@@ -1,0 +1,20 @@
+"""Fronts in; numbers and verdicts out. Every objective is minimised, and lower values are better."""
+
+from indicators.attainment import attained_share, attainment_surface
+from indicators.comparison import Comparison, Pair, compare_paired, compare_unpaired
+from indicators.effects import Effect
+from indicators.fronts import FrontError, nondominated
+from indicators.reference import Reference
+
+__all__ = [
+    "Comparison",
+    "Effect",
+    "FrontError",
+    "Pair",
+    "Reference",
+    "attained_share",
+    "attainment_surface",
+    "compare_paired",
+    "compare_unpaired",
+    "nondominated",
+]
