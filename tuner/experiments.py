@@ -6,6 +6,8 @@ from solvers.space import Value
 
 Configuration = dict[str, Value]
 
+MINIMUM_RUNS = 4
+
 
 class TuningError(RuntimeError):
     """A tuning cannot go on, for instance because its first runs all failed."""

@@ -1,0 +1,86 @@
+"""What a finished tuning tells the user besides its winner."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import cast
+
+import numpy as np
+from scipy.special import stdtrit
+
+from solvers.space import Parameter
+from tuner.encoding import Encoding, Floats, Point
+from tuner.model import Model
+from tuner.result import Difference, Failure
+from tuner.scores import Run
+
+CONFIDENCE = 0.95
+EDGE = 0.02
+"""A value this close to a bound, as a share of its range, is on the edge."""
+MOST_FAILURES = 10
+IMPORTANCE_SAMPLE = 192
+
+
+def difference(tuned: Floats, default: Floats, challengers: int) -> Difference:
+    """The paired t interval, widened (Bonferroni) so that it holds for the best of `challengers` too."""
+    gaps = tuned - default
+    count, mean = len(gaps), float(gaps.mean())
+    if count < 2:
+        return Difference(mean, None, None, count, CONFIDENCE)
+    quantile = stdtrit(count - 1, 1 - (1 - CONFIDENCE) / (2 * max(challengers, 1)))
+    margin = float(quantile * np.hypot.reduce(gaps - mean) / np.sqrt(count * (count - 1)))
+    return Difference(mean, mean - margin, mean + margin, count, CONFIDENCE)
+
+
+def importance(encoding: Encoding, model: Model, rng: np.random.Generator) -> dict[str, float]:
+    """Each parameter's total effect, as a share of all: how far the model moves when it alone is redrawn."""
+    base = rng.random((IMPORTANCE_SAMPLE, len(encoding.axes)))
+
+    def predict(rows: Floats) -> Floats:
+        points = [next(encoding.decode(row[None]), None) for row in rows]
+        losses = np.full(len(rows), np.nan)
+        losses[[point is not None for point in points]] = model.mean(encoding.stack(filter(None, points)))
+        return losses
+
+    before, effects = predict(base), {}
+    for column, axis in enumerate(encoding.axes):
+        redrawn = base.copy()
+        redrawn[:, column] = rng.random(len(base))
+        change = predict(redrawn) - before
+        effects[axis.name] = float(np.nansum(change**2) / max(np.isfinite(change).sum(), 1))
+    total = sum(effects.values())
+    shares = {name: round(effect / total, 4) if total > 1e-12 else 0.0 for name, effect in effects.items()}
+    return dict(sorted(shares.items(), key=lambda share: -share[1]))
+
+
+def edge_warnings(encoding: Encoding, winner: Point) -> list[str]:
+    """A sentence for each tuned value that sits on the edge of its range."""
+    warnings = []
+    for axis, unit in zip(encoding.axes, winner.position, strict=True):
+        if np.isnan(unit) or axis.kind == "categorical" or len(axis.values) == 2:
+            continue
+        value = winner.parameters[axis.name]
+        low, high = encoding.bounds(axis, winner.parameters)
+        number = axis.values.index(value) if axis.values else cast(float, value)
+        if low < high and (not low < number < high or not EDGE < unit < 1 - EDGE):
+            side, bound = ("lower", low) if unit < 0.5 else ("upper", high)
+            ends = f"{axis.values[0]} to {axis.values[-1]}" if axis.values else f"{low:g} to {high:g}"
+            warnings.append(
+                f"{axis.name} = {value} is at the {side} edge of its range, {ends}. {_advice(axis, bound)}"
+            )
+    return warnings
+
+
+def _advice(parameter: Parameter, bound: float) -> str:
+    if parameter.limits and bound in parameter.limits:
+        return "The solver allows nothing beyond it."
+    return "If the solver allows a wider range, that may do better."
+
+
+def failures(runs: Sequence[Run]) -> tuple[Failure, ...]:
+    """The commonest errors, each with the first run that had it."""
+    failed = [(str(outcome.error), experiment) for experiment, outcome in runs if outcome.score is None]
+    first = dict(reversed(failed))
+    return tuple(
+        Failure(error, count, first[error].parameters, first[error].instance, first[error].seed)
+        for error, count in Counter(error for error, _ in failed).most_common(MOST_FAILURES)
+    )
