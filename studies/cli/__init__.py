@@ -6,7 +6,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from studies.cli import study
+from studies.cli import irace, study
 
 COMMANDS = (
     study.init,
@@ -17,6 +17,7 @@ COMMANDS = (
     study.report,
     study.status,
     study.replay,
+    irace.irace,
 )
 
 app = typer.Typer(

@@ -1,0 +1,51 @@
+"""The command that tunes from irace's files."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import studies
+from studies.cli.study import Out
+
+if TYPE_CHECKING:
+    from studies.irace import ScenarioResult
+
+
+def irace(
+    out: Out,
+    scenario: Annotated[
+        Path, Option("--scenario", "-s", metavar="FILE", help="The scenario file. Default: scenario.txt.")
+    ] = Path("scenario.txt"),
+    workers: Annotated[
+        int | None,
+        Option(
+            "--workers", "--parallel", min=1, metavar="K", help="Runs at a time. Default: the scenario's."
+        ),
+    ] = None,
+    seed: Annotated[int | None, Option(min=0, metavar="S", help="Replaces the scenario's seed.")] = None,
+    as_json: Annotated[bool, Option("--json", help='Print {"best": {name: value}}.')] = False,
+) -> None:
+    """Tune an irace scenario. Run again, it resumes."""
+    result = studies.tune_scenario(scenario, out, workers=workers, seed=seed)
+    print(json.dumps({"best": result.best}) if as_json else _summary(result, out))
+
+
+def _summary(result: "ScenarioResult", out: Path) -> str:
+    from studies.configs import CONFIGS_FILE
+
+    tuned, width = result.tuned, max(map(len, result.best), default=0)
+    lines = [
+        f"Best of {tuned.configurations} configurations, after {tuned.runs} runs:",
+        *(f"  {name:{width}}  {value}" for name, value in result.best.items()),
+        f"As switches: {result.switches}",
+        f"Mean cost in the final race: {tuned.score:.6g}",
+    ]
+    if (gain := tuned.versus_default) and gain.low is not None and tuned.default != result.best:
+        interval = f"{gain.confidence:.0%} interval {gain.low:.4g} to {gain.high:.4g}"
+        lines.append(f"Against the first initial configuration: {gain.mean:+.4g} ({interval})")
+    if costs := [run.cost for run in result.test if run.cost is not None]:
+        covered = len(costs) if len(costs) == len(result.test) else f"{len(costs)} of {len(result.test)}"
+        lines.append(f"Mean cost on {covered} test instances: {sum(costs) / len(costs):.6g}")
+    return "\n".join([*lines, f"Configuration: {out / CONFIGS_FILE}"])
