@@ -94,7 +94,7 @@ def _explain(error: BaseException) -> str:
     own_file = sys.modules[MODULE_NAME].__file__
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == own_file]
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}"[:MAX_ERROR_CHARACTERS] + place
+    return f"raised {type(error).__name__}: {error}"[:MAX_ERROR_CHARACTERS] + place
 
 
 def main() -> None:

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from instances.instance import COLUMNS, Instance
+from instances.generator import bky_text
+from instances.instance import Instance
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class OpaqueInstance:
 def instance_file(instance: Instance | OpaqueInstance) -> Iterator[Path]:
     """A file that holds `instance`: the user's own if it is here and unchanged, else a temporary one."""
     if isinstance(instance, Instance):
-        name, content = "jobs.txt", _bky_text(instance).encode()
+        name, content = "jobs.txt", bky_text(instance).encode()
     elif _is_in_place(instance):
         yield Path(instance.path).absolute()
         return
@@ -45,8 +46,3 @@ def _is_in_place(instance: OpaqueInstance) -> bool:
     with suppress(OSError):
         return Path(instance.path).read_bytes() == instance.content
     return False
-
-
-def _bky_text(instance: Instance) -> str:
-    rows = zip(*(getattr(instance, column).tolist() for column in COLUMNS), strict=True)
-    return f"{instance.size}\n" + "".join(" ".join(map(str, row)) + "\n" for row in rows)

@@ -32,7 +32,7 @@ def parse_front(text: str, objectives: int) -> NDArray[np.float64]:
             row = []
         if len(row) != objectives:
             raise RunFailed(
-                f"line {number} of its output is not {objectives} numbers: {line[:80]!r}. "
+                f"printed {line[:80]!r} on line {number}, which is not {objectives} numbers. "
                 "Print other text to standard error, or after a '#'"
             )
         rows.append(row)

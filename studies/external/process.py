@@ -23,7 +23,14 @@ _GUARD = ("/bin/sh", "-c", "trap '' HUP INT TERM; read pid; read _; kill -s KILL
 
 
 class RunFailed(RuntimeError):
-    """A run that crashed, hung or gave no usable result. The message says which."""
+    """A run that crashed, hung or gave no usable result. The message says which.
+
+    `died` marks a process that a signal from elsewhere ended, such as for lack of memory: worth a retry.
+    """
+
+    def __init__(self, message: str, *, died: bool = False) -> None:
+        super().__init__(message)
+        self.died = died
 
 
 class Finished(NamedTuple):
@@ -60,7 +67,9 @@ class Process:
             )
         except (OSError, ValueError) as error:
             self._guard.communicate()
-            raise RunFailed(f"cannot start {arguments[0]}: {_why_not_started(arguments[0], error)}") from None
+            raise RunFailed(
+                f"could not start {arguments[0]}: {_why_not_started(arguments[0], error)}"
+            ) from None
         with suppress(BrokenPipeError):
             os.write(cast(IO[bytes], self._guard.stdin).fileno(), b"%d\n" % self._child.pid)
         self._cpu_seconds = 0.0
@@ -155,7 +164,8 @@ class Process:
     def _failure(self, cause: str) -> RunFailed:
         last_words = (self._errors or self._output[-ERROR_TAIL_BYTES:]).decode(errors="replace").strip()
         last_words = "".join(c if c.isprintable() or c == "\n" else " " for c in last_words)
-        return RunFailed(f"{cause}: {last_words}" if last_words else cause)
+        died = (self._child.returncode or 0) < 0
+        return RunFailed(f"{cause}: {last_words}" if last_words else cause, died=died)
 
 
 def single_threaded_environment() -> dict[str, str]:

@@ -2,7 +2,16 @@
 
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictInt, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StrictFloat,
+    StrictInt,
+    field_validator,
+    model_validator,
+)
 
 from solvers.space import Parameter, Space
 
@@ -58,6 +67,13 @@ class OwnSolverSettings(BaseModel):
         """The space that the `space` and `forbidden` keys describe."""
         parameters = tuple(settings.parameter(name) for name, settings in self.space.items())
         return Space(parameters, tuple(self.forbidden))
+
+    @field_validator("command", mode="before")
+    @classmethod
+    def _check_words(cls, command: object) -> object:
+        if isinstance(command, str):
+            raise ValueError('no shell is involved, so give a list of words, such as ["./solver", "--fast"]')
+        return command
 
     @model_validator(mode="after")
     def _check_own_keys(self) -> Self:

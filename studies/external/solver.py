@@ -60,7 +60,7 @@ class OwnSolver:
             return run
         if (run.points < 0).any():
             raise RunFailed(f"gave a negative earliness or tardiness: {run.points.min():g}")
-        return replace(run, points=run.points / (instance.time_scale * instance.weight_scale))
+        return replace(run, points=run.points / instance.objective_scale)
 
 
 def load_own_solver(settings: OwnSolverSettings, folder: Path) -> OwnSolver:

@@ -1,0 +1,33 @@
+"""Watching real processes start and end."""
+
+import time
+
+import psutil
+
+
+def eventually(condition, seconds=60):
+    """Whether `condition` comes true in time."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.02)
+    return True
+
+
+def pids_in(path, count):
+    """The process ids in a file, once `count` of them have been written."""
+    assert eventually(lambda: path.exists() and len(path.read_text().split()) >= count)
+    return [int(word) for word in path.read_text().split()]
+
+
+def all_end(pids):
+    """Whether all of these processes end soon."""
+    return eventually(lambda: not any(map(_is_alive, pids)), seconds=15)
+
+
+def _is_alive(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
