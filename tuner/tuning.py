@@ -1,10 +1,9 @@
 """The tuning of one solver, as a state machine that asks for runs and is told their outcomes."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -20,6 +19,7 @@ from tuner.record import Record
 from tuner.result import Tuned
 from tuner.scores import Run, Scores
 from tuner.search import Search
+from tuner.storage import StoredStudy
 
 FIRST_RUNS = 12
 """If this many runs fail before any works, the solver is taken to be broken."""
@@ -68,9 +68,9 @@ class Tuning:
         self._waves: list[range] = []
         self._finalists: list[int] = []
         self._leaders: list[tuple[int, int]] = []
-        self._recorded: set[int] = set()
         self._result: Tuned | None = None
-        self._record = Record(Path(storage), name, self._encoding) if storage else None
+        self._record = Record(self._encoding)
+        self._study = StoredStudy(Path(storage), name) if storage else None
 
     @property
     def spent(self) -> int:
@@ -114,8 +114,8 @@ class Tuning:
 
     def close(self) -> None:
         """Let go of the storage."""
-        if self._record:
-            self._record.close()
+        if self._study:
+            self._study.close()
 
     def _needed(self) -> int:
         """How many of the first experiments the next decision rests on."""
@@ -144,10 +144,11 @@ class Tuning:
         scores = search.learn(runs, busy)
         if search.ranking:
             self._leaders.append((len(runs), search.ranking[0]))
-        if self._record:
-            self._record_ended(runs, self._estimates(scores, scores.trial >= 0), unless=search.racing)
+        if self._study:
+            values = self._estimates(scores, np.full(len(runs), True))
+            self._study.append(self._record.ended(runs, values, racing=search.racing))
 
-    def _estimates(self, scores: Scores, rows: Any) -> dict[int, float]:
+    def _estimates(self, scores: Scores, rows: np.ndarray) -> dict[int, float]:
         """Each observed trial's expected score on the cases of `rows`, by the model."""
         model = self._search.model
         losses: Floats = model.standing()[0]
@@ -156,17 +157,6 @@ class Tuning:
             zip(model.trials.tolist(), scores.in_score_units(losses, fitted, rows).tolist(), strict=True)
         )
 
-    def _record_ended(self, runs: list[Run], values: dict[int, float], unless: set[int]) -> None:
-        """Write the runs not yet in the Optuna study, except those of the trials in `unless`."""
-        ended = defaultdict(list)
-        for run in runs:
-            if run[0].index not in self._recorded and run[0].configuration_id - 1 not in unless:
-                ended[run[0].configuration_id - 1].append(run)
-                self._recorded.add(run[0].index)
-        for trial, its_runs in ended.items():
-            if self._record:
-                self._record.add(its_runs, values[trial], finalist=trial in self._finalists)
-
     def _conclude(self) -> Tuned:
         search, runs = self._search, self._ledger.runs(self.spent)
         scores = search.learn(runs, busy=())
@@ -174,9 +164,9 @@ class Tuning:
         if race.winner is None:
             self._fail("no finalist worked", runs[self._waves[-1].stop :])
         estimates = self._estimates(scores, race.rows)
-        if self._record:
-            self._record_ended(runs, estimates | race.values, unless=set())
-            self._record.finish()
+        if self._study:
+            ended = self._record.ended(runs, estimates | race.values, finalists=self._finalists)
+            self._study.append(ended, last=True)
         winner, last = search.points[race.winner], self._finalists[-1]
         versus_default = None
         if search.points[last].parameters == self._default:
