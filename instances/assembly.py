@@ -117,8 +117,8 @@ def _due_dates(values: Values, options: ReadOptions, source: str, notices: list[
         return [_amount(options.due_date)] * len(processing)
     if options.h is None:
         raise InstanceError(
-            f"{source}: there are no due dates. Give one for all jobs with --due-date D, or as a share of the "
-            "total processing time with --h (such as 0.4), or say which column holds them with --columns"
+            f"{source}: there are no due dates. Give one for all jobs with --due-date D, or as a share of "
+            "the total processing time with --h (such as 0.4), or name their column with --columns"
         )
     scale = _scale(processing)
     due = Fraction(floor(_amount(options.h) * sum(processing) * scale), scale)
@@ -171,7 +171,7 @@ def _overflow_error(columns: Mapping[str, Column], values: Values, options: Read
     )
     value, column = values[role][job], columns[role]
     culprit = f"{column.place(job)}: {quote(column.cells[job])}"
-    if role in TIMES and DUE not in columns and need(values[DUE][0]) > need(value):
+    if PROCESSING in columns and DUE not in columns and need(values[DUE][0]) > need(value):
         value = values[DUE][0]
         culprit = f"{column.grid.source}: the due date from {options.due_date or options.h}"
     advice = "Round to fewer decimals" if need(value) > value else "Use smaller numbers, in a larger unit"

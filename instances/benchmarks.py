@@ -21,6 +21,7 @@ _WT_LINE = 20
 _WT_LARGEST = (100, 10)
 # A file with no more columns than this may well hold one job on each row.
 _NARROW = 7
+_LONG_RUN = 6
 
 
 def benchmark_tables(grid: Grid, options: ReadOptions) -> list[JobTable]:
@@ -53,7 +54,14 @@ def _recognise(rows: Sequence[Row], jobs: int | None) -> str | None:
     widths = Counter(len(row.cells) for row in rows[1:])
     if rows[1].lone_count is not None and widths[3]:
         return "orlib-sch"
-    return {5: "bky", 4: "tanaka"}.get(widths.most_common(1)[0][0])
+    return None if _numbers_its_jobs(rows[1:]) else {5: "bky", 4: "tanaka"}.get(widths.most_common(1)[0][0])
+
+
+def _numbers_its_jobs(rows: Sequence[Row]) -> bool:
+    """Whether the first column counts the rows for too long to be processing times by chance."""
+    return len(rows) >= _LONG_RUN and any(
+        all(str(row.cells[0]) == str(number) for number, row in enumerate(rows, start)) for start in (0, 1)
+    )
 
 
 def _counted_rows(grid: Grid, layout: str) -> JobTable:

@@ -27,7 +27,8 @@ def text_grid(text: str, source: str) -> Grid:
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = _find_delimiter(text)
-    return Grid(source, collect_rows(_split(io.StringIO(text), delimiter, source), source), delimiter)
+    rows = collect_rows(_split(io.StringIO(text), delimiter, source), source, comments=True)
+    return Grid(source, rows, delimiter)
 
 
 def _split(lines: Iterable[str], delimiter: str, source: str) -> Iterator[tuple[int, list[str]]]:
@@ -59,7 +60,7 @@ def _prepare(line: str, delimiter: str) -> str:
 
 
 def _find_delimiter(text: str) -> str:
-    """The separator that fits a header to the most rows; without a header, the first that sets numbers apart."""
+    """The separator that fits a header to the most rows, or else the first that sets numbers apart."""
     stripped = (line[:_SAMPLE_WIDTH].strip() for line in io.StringIO(text))
     lines = list(islice((line for line in stripped if line and not COMMENT.match(line)), _SAMPLE_LINES))
     samples = {

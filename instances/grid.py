@@ -13,7 +13,8 @@ from instances.numbers import Cell
 
 MAX_ROWS = 2 * MAX_JOBS
 MAX_CELLS = 100 * MAX_JOBS
-COMMENT = re.compile(r"#|//|%|```")
+# A spreadsheet's error value, such as #N/A or #REF!, starts no comment.
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|//|%|```")
 
 
 class Row(NamedTuple):
@@ -21,6 +22,7 @@ class Row(NamedTuple):
 
     number: int
     cells: Sequence[Cell]
+    looks_like_comment: bool = False
 
     def cell(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else ""
@@ -28,11 +30,6 @@ class Row(NamedTuple):
     @property
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell != ""]
-
-    @property
-    def looks_like_comment(self) -> bool:
-        first = self.cells[0]
-        return isinstance(first, str) and bool(COMMENT.match(first))
 
     @property
     def lone_count(self) -> int | None:
@@ -70,7 +67,7 @@ class Grid:
         if len(self.rows) * max((len(row.cells) for row in self.rows), default=0) > MAX_CELLS:
             raise too_large(self.source)
         columns = zip_longest(*(row.cells for row in self.rows), fillvalue="")
-        rows = collect_rows(enumerate(columns, 1), self.source)
+        rows = collect_rows(enumerate(columns, 1), self.source, comments=False)
         return replace(self, rows=rows, origins=[row.number for row in self.rows])
 
     def column(self, index: int, header: str = "") -> "Column":
@@ -100,14 +97,14 @@ class JobTable:
     notices: list[str] = field(default_factory=list)
 
 
-def collect_rows(numbered: Iterable[tuple[int, Sequence[Cell]]], source: str) -> list[Row]:
+def collect_rows(numbered: Iterable[tuple[int, Sequence[Cell]]], source: str, *, comments: bool) -> list[Row]:
     """The rows that hold something. Stops as soon as a limit is passed."""
     rows = []
     total = 0
     for number, cells in numbered:
         total += len(cells)
         if cells.count("") < len(cells):
-            rows.append(Row(number, cells))
+            rows.append(Row(number, cells, comments and bool(COMMENT.match(str(cells[0])))))
         if len(rows) > MAX_ROWS or total > MAX_CELLS:
             raise too_large(source)
     return rows
@@ -134,6 +131,5 @@ def to_cell(value: object) -> Cell:
 def check_count(grid: Grid, count_row: Row, found: int) -> None:
     """Refuse a count of jobs that does not match the jobs that follow it."""
     if count_row.lone_count != found:
-        raise InstanceError(
-            f"{grid.place(count_row.number, 0)}: the count says {count_row.lone_count} jobs, but {found} follow"
-        )
+        place = grid.place(count_row.number, 0)
+        raise InstanceError(f"{place}: the count says {count_row.lone_count} jobs, but {found} follow")

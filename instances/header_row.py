@@ -25,15 +25,17 @@ class Headed(NamedTuple):
 def find_header(grid: Grid, options: ReadOptions) -> Headed | None:
     """The row, or the column, that names the most known quantities."""
     plain = grid.without_comments()
+    down_score, down = _best_row(plain.rows, options)
+    if down_score >= 2:
+        return _cut(grid, down)
+    if commented := _header_in_comment(grid, options):
+        return commented
     corner = [Row(row.number, row.cells[:_SEARCHED_LABEL_COLUMNS]) for row in plain.rows[:_SEARCHED_ROWS]]
-    down = _best_row(plain.rows, options)
-    across = _best_row(grid.with_rows(corner).transposed().rows, options)
-    if min(across[0], 2) > min(down[0], 2):
-        grid, header = plain.transposed(), across[1]
-        return _cut(grid, next(row for row in grid.rows if row.number == header.number))
-    if down[0]:
-        return _cut(grid, down[1])
-    return _header_in_comment(grid, options)
+    across_score, across = _best_row(grid.with_rows(corner).transposed().rows, options)
+    if across_score > down_score:
+        turned = plain.transposed()
+        return _cut(turned, next(row for row in turned.rows if row.number == across.number))
+    return _cut(grid, down) if down_score else None
 
 
 def assign_roles(header: Row, source: str, options: ReadOptions, notices: list[str]) -> dict[str, int]:
@@ -41,7 +43,7 @@ def assign_roles(header: Row, source: str, options: ReadOptions, notices: list[s
     labels = [str(cell) for cell in header.cells]
     if absent := options.roles_by_header.keys() - {label.casefold() for label in labels}:
         raise InstanceError(f"{source}: --columns names {min(absent)!r}, but the header has {listed(labels)}")
-    matches = {index: match for index, cell in enumerate(header.cells) if (match := _match(cell, options))}
+    matches = _matches(header, options)
     roles = {}
     for role, meaning in MEANINGS.items():
         named = [index for index, match in matches.items() if match.role == role]
@@ -67,6 +69,15 @@ def listed(labels: Sequence[str]) -> str:
     """The first few labels, for a message."""
     shown = [repr(label) for label in labels if label]
     return ", ".join(shown[:12]) + (", ..." if len(shown) > 12 else "")
+
+
+def _matches(header: Row, options: ReadOptions) -> dict[int, Match]:
+    matches = {index: match for index, cell in enumerate(header.cells) if (match := _match(cell, options))}
+    found = {match.role for match in matches.values()}
+    if {ALPHA, BETA} <= found and Match(WEIGHT, True) not in matches.values():
+        return matches
+    # Alone, or beside the weights, a column called "Tardiness" is more likely a result than a weight.
+    return {index: match for index, match in matches.items() if match.firm or match.role not in (ALPHA, BETA)}
 
 
 def _match(cell: Cell, options: ReadOptions) -> Match | None:

@@ -45,8 +45,9 @@ def read_instance(
     (name, table), *others = _named_tables(path, options, notify)
     if others:
         by_sheet = ", or give --sheet" if others[0][1].grid.source != table.grid.source else ""
+        count = len(others) + 1
         raise InstanceError(
-            f"{path}: holds {len(others) + 1} instances. Choose one, from {path}#1 to #{len(others) + 1}{by_sheet}"
+            f"{path}: holds {count} instances. Choose one, from {path}#1 to #{count}{by_sheet}"
         )
     return build_instance(table, name, options, notify)
 

@@ -128,4 +128,4 @@ def _records(members: dict[str, Any], source: str) -> list[dict[str, Any]]:
 
 def _grid(header: Sequence[object], jobs: Iterable[Sequence[object]], source: str) -> Grid:
     rows = ([to_cell(value) for value in values] for values in chain([header], jobs))
-    return Grid(source, collect_rows(enumerate(rows), source), row_word="job")
+    return Grid(source, collect_rows(enumerate(rows), source, comments=False), row_word="job")

@@ -1,20 +1,18 @@
-"""Find the jobs in a table that a person made: among titles, comments, units and totals."""
+"""Find the columns of jobs in a table, with or without a header."""
 
-import re
+from collections import Counter
 from collections.abc import Sequence
 
+from instances.clutter import is_sure_comment, is_units_row, without_comments, without_footer
 from instances.delimited import SPACES, WIDE_GAPS
 from instances.grid import Grid, JobTable, Row, check_count
 from instances.header_row import Headed, assign_roles, listed
-from instances.headers import DUE, NAME, PROCESSING, is_unit
-from instances.instance import InstanceError, check_job_count
-from instances.numbers import CellError, is_number, parse_number
+from instances.headers import DUE, NAME, PROCESSING
+from instances.instance import InstanceError
+from instances.numbers import is_number
 from instances.options import ReadOptions
 
-_TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|σ)\b", re.IGNORECASE)
-_SURE_COMMENT = re.compile(r"(#+|%+)(\s|$)|//|```")
 _EXAMPLES = {
-    1: ("p",),
     2: ("p,d", "p,w"),
     3: ("p,d,w", "p,w,d", "p,alpha,beta"),
     4: ("p,d,alpha,beta", "p,r,d,w", "name,p,d,w"),
@@ -24,23 +22,22 @@ _EXAMPLES = {
 
 def labelled_table(headed: Headed, options: ReadOptions) -> JobTable:
     """The jobs below a header."""
-    header, above, body = headed
+    header, _, body = headed
     notices: list[str] = []
     if options.roles_by_position:
-        roles = _positions(options, header, body.source)
+        roles = _positions(options, _used_columns([header]), body.source)
     else:
         roles = assign_roles(header, body.source, options, notices)
-    counts = [row for row in (*above[-1:], *body.rows[:1]) if row.lone_count is not None]
-    count = counts[0] if counts and len(roles) > 1 and body.row_word == "row" and not body.origins else None
-    rows = _without_comments([row for row in body.rows if row is not count], roles, notices)
+    count = _count_beside_header(headed) if len(roles) > 1 else None
+    rows = without_comments([row for row in body.rows if row is not count], roles, notices)
     labels = [str(cell) for cell in header.cells]
-    if rows and _is_units_row(rows[0], roles):
+    if rows and is_units_row(rows[0], roles):
         units = rows.pop(0)
         labels = [
             f"{label} ({units.cell(at)})" if units.cell(at) else label for at, label in enumerate(labels)
         ]
-    _check_widths(body, rows, len(header.cells))
-    rows = _without_footer(rows, roles, notices)
+    rows = without_footer(rows, roles, notices)
+    _check_widths(body, rows, len(header.cells), "the header has")
     if count:
         check_count(body, count, len(rows))
     if not options.roles_by_position:
@@ -51,43 +48,61 @@ def labelled_table(headed: Headed, options: ReadOptions) -> JobTable:
 
 def unlabelled_table(grid: Grid, options: ReadOptions) -> JobTable:
     """The jobs of a table with no known header, read by the positions in `options.columns`."""
-    rows = list(grid.without_comments().rows)
-    first = next((at for at, row in enumerate(rows) if any(map(is_number, row.cells))), None)
+    above, count, body = _numeric_part(grid)
+    plain = body.without_comments().rows or body.rows
+    wanted = len(options.roles_by_position)
+    width = Counter(len(row.filled) for row in plain).most_common(1)[0][0]
+    across = width != wanted == len(plain) or bool(count and count.lone_count == width != len(plain))
+    if not wanted:
+        raise _unlabelled_error(body.with_rows(plain), above, across, options)
+    notices = ["Each row is read as one job."] if width == len(plain) > 1 else []
+    if across:
+        body = body.without_comments().transposed()
+        plain = body.rows
+    _check_widths(
+        body, plain, Counter(len(row.cells) for row in plain).most_common(1)[0][0], "most rows have"
+    )
+    roles = _positions(options, _used_columns(plain), grid.source)
+    rows = without_footer(without_comments(body.rows, roles, notices), roles, notices)
+    if across and not any(map(is_number, rows[0].cells)):
+        rows.pop(0)
+    if count:
+        check_count(grid, count, len(rows))
+    body = body.with_rows(rows)
+    return JobTable(body, {role: body.column(at, role) for role, at in roles.items()}, notices)
+
+
+def _count_beside_header(headed: Headed) -> Row | None:
+    """A count of jobs, alone on the row just above or below a header."""
+    if headed.body.origins or headed.body.row_word != "row":
+        return None
+    return next(
+        (row for row in (*headed.above[-1:], *headed.body.rows[:1]) if row.lone_count is not None), None
+    )
+
+
+def _numeric_part(grid: Grid) -> tuple[Sequence[Row], Row | None, Grid]:
+    """The text above the numbers, the count of jobs if they begin with one, and the rows that follow."""
+    numeric = (
+        at for at, row in enumerate(grid.rows) if not is_sure_comment(row) and any(map(is_number, row.cells))
+    )
+    first = next(numeric, None)
     if first is None:
         raise InstanceError(f"{grid.source}: there are no jobs: no row holds a number")
-    count = rows[first] if rows[first].lone_count is not None and len(rows[-1].filled) > 1 else None
-    body = grid.with_rows(rows[first + bool(count) :])
-    wanted = len(options.roles_by_position)
-    width = len(_used_columns(body.rows))
-    across = width != wanted == len(body.rows) if wanted else False
-    if count and count.lone_count == width != len(body.rows):
-        across = True
-    if not wanted:
-        raise _unlabelled_error(body, rows[:first], across, options)
-    if across:
-        body = body.transposed()
-    used = _used_columns(body.rows)
-    roles = _positions(
-        options, Row(0, ["x" if at in used else "" for at in range(max(used) + 1)]), grid.source
+    rows = grid.rows[first:]
+    counted = rows[0].lone_count is not None and any(
+        len(row.filled) > 1 for row in rows if not is_sure_comment(row)
     )
-    notices: list[str] = []
-    jobs = _without_footer(list(body.rows), roles, notices)
-    if across and not any(map(is_number, jobs[0].cells)):
-        jobs.pop(0)
-    if count:
-        check_count(grid, count, len(jobs))
-    body = body.with_rows(jobs)
-    return JobTable(body, {role: body.column(at, role) for role, at in roles.items()}, notices)
+    return grid.rows[:first], rows[0] if counted else None, grid.with_rows(rows[counted:])
 
 
 def _used_columns(rows: Sequence[Row]) -> set[int]:
     return {at for row in rows for at, cell in enumerate(row.cells) if cell != ""}
 
 
-def _positions(options: ReadOptions, header: Row, source: str) -> dict[str, int]:
+def _positions(options: ReadOptions, used: set[int], source: str) -> dict[str, int]:
     """Lay the given roles over the columns, from the first that is in use to the last."""
     given = options.roles_by_position
-    used = _used_columns([header])
     end = max(used) + 1
     if not end - min(used) <= len(given) <= end:
         raise InstanceError(
@@ -99,11 +114,16 @@ def _positions(options: ReadOptions, header: Row, source: str) -> dict[str, int]
 
 def _unlabelled_error(body: Grid, above: Sequence[Row], across: bool, options: ReadOptions) -> InstanceError:
     width = len(_used_columns(body.rows))
-    check_job_count(width if across else len(body.rows), body.source)
-    if above and len(above[-1].filled) == width:
+    if width == 1:
         return InstanceError(
-            f"{body.source}, row {above[-1].number}: none of the headers {listed(list(map(str, above[-1].cells)))} "
-            "is known to mean the processing time. Say what they hold with --columns p=HEADER,d=HEADER"
+            f"{body.source}: holds a single column. If it gives processing times, say so with --columns p, "
+            "and give --due-date or --h"
+        )
+    if above and len(above[-1].filled) == width:
+        headers = listed([str(cell) for cell in above[-1].cells])
+        return InstanceError(
+            f"{body.source}: none of the headers {headers} is known to mean the processing time. "
+            "Say what they hold with --columns p=HEADER,d=HEADER"
         )
     lines, things = (len(body.rows), "rows") if across or len(body.rows) < 6 < width else (width, "columns")
     examples = _EXAMPLES.get(lines, ("name,p,r,d,alpha,beta",))
@@ -119,77 +139,21 @@ def _unlabelled_error(body: Grid, above: Sequence[Row], across: bool, options: R
     return InstanceError(message)
 
 
-def _numbers_in(row: Row, roles: dict[str, int]) -> list[bool]:
-    return [is_number(row.cell(at)) for role, at in roles.items() if role != NAME]
-
-
-def _without_comments(rows: list[Row], roles: dict[str, int], notices: list[str]) -> list[Row]:
-    """Drop the comments, but keep a job with a name such as #12."""
-    marked = [row for row in rows if row.looks_like_comment]
-    names_first = all(at > 0 for role, at in roles.items() if role != NAME)
-    jobs = [row for row in marked if names_first and any(_numbers_in(row, roles))]
-    kept = {row.number for row in jobs if not _SURE_COMMENT.match(str(row.cells[0]))}
-    # In a column of numbers, #N/A or #REF! is a broken value.
-    kept |= {
-        row.number
-        for row in marked
-        if re.fullmatch(r"#N/A|#[A-Z/0]+[!?]|#{3,}\B", str(row.cells[0])) and any(_numbers_in(row, roles))
-    }
-    for row in jobs[:1]:
-        outcome = (
-            "is read as a job. Start it with '# ' to leave it out" if row.number in kept else "is left out"
-        )
-        notices.append(f"Row {row.number} starts like a comment and holds numbers. It {outcome}.")
-    dropped = {row.number for row in marked} - kept
-    return [row for row in rows if row.number not in dropped]
-
-
-def _is_units_row(row: Row, roles: dict[str, int]) -> bool:
-    cells = [str(row.cell(at)) for role, at in roles.items() if role != NAME]
-    return any(character.isalpha() for character in "".join(cells)) and all(map(is_unit, cells))
-
-
-def _check_widths(grid: Grid, rows: Sequence[Row], width: int) -> None:
+def _check_widths(grid: Grid, rows: Sequence[Row], width: int, standard: str) -> None:
     """In text, a row with a cell too many or too few has its values under the wrong headers."""
     if not grid.delimiter or grid.origins:
         return
     spaced = grid.delimiter in (SPACES, WIDE_GAPS)
+    # An unquoted 1,5 pushes the last cell out even when that cell is empty.
+    uneven = grid.delimiter == "," and len({len(row.cells) for row in rows}) > 1
     for row in rows:
-        short = spaced and len(row.cells) < width and any(map(is_number, row.cells))
-        if short or any(cell != "" for cell in row.cells[width:]):
+        short = spaced and len(row.cells) < width
+        long = any(cell != "" for cell in row.cells[width:]) or (uneven and len(row.cells) > width)
+        if short or long:
             raise InstanceError(
-                f"{grid.source}, row {row.number}: has {len(row.cells)} cells, but the header has {width}. "
+                f"{grid.source}, row {row.number}: has {len(row.cells)} cells, but {standard} {width}. "
                 "Fill every column, and put quotes around a value that holds the separator"
             )
-
-
-def _without_footer(rows: list[Row], roles: dict[str, int], notices: list[str]) -> list[Row]:
-    """Drop notes that an empty row sets apart from the table, and a row of totals."""
-    end = len(rows)
-    while end and not any(map(is_number, rows[end - 1].cells)):
-        end -= 1
-    if 0 < end < len(rows) and rows[end].number > rows[end - 1].number + 1:
-        notices.append(f"The text below the table, from {rows[end].filled[0]!r} on, is left out.")
-        rows = rows[:end]
-    if len(rows) > 1 and any(isinstance(cell, str) and _TOTAL.match(cell) for cell in rows[-1].cells):
-        if _is_total(rows, roles[PROCESSING]):
-            notices.append("The totals at the end of the table are left out.")
-            return rows[:-1]
-        notices.append("The last job is named like a total, but its processing time is not the others' sum.")
-    return rows
-
-
-def _is_total(rows: Sequence[Row], at: int) -> bool:
-    last = rows[-1].cell(at)
-    if isinstance(last, str) and _TOTAL.match(last):
-        return True
-    try:
-        return any(
-            sum(parse_number(row.cell(at), mark) for row in rows[:-1]) == parse_number(last, mark)
-            for mark in ".,"
-        )
-    except CellError:
-        return False
 
 
 def _settle_other_columns(

@@ -56,4 +56,4 @@ def _sheet_grid(sheet: Any, source: str) -> Grid:
     source = f"{source}, sheet {sheet.title!r}"
     sheet.reset_dimensions()  # Some programs declare a smaller range than they fill.
     rows = ([to_cell(value) for value in values] for values in sheet.iter_rows(values_only=True))
-    return Grid(source, collect_rows(enumerate(rows, 1), source))
+    return Grid(source, collect_rows(enumerate(rows, 1), source, comments=True))
