@@ -180,7 +180,6 @@ _BINARY: dict[str, tuple[int, Callable[..., Vector]]] = {
     "%%": (7, _numeric(lambda a, b: a % b if b else math.nan)),
     "%/%": (7, _numeric(lambda a, b: a // b if b else _divide(a, b))),
     "%in%": (7, _member),
-    "%not_in%": (7, lambda items, table: tuple(not found for found in _member(items, table))),
     ":": (8, _sequence),
     "^": (10, _numeric(math.pow)),
     "**": (10, _numeric(math.pow)),

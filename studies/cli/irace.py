@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 
 def irace(
     out: Out,
-    scenario: Annotated[
-        Path, Option("--scenario", "-s", metavar="FILE", help="The scenario file. Default: scenario.txt.")
-    ] = Path("scenario.txt"),
+    scenario: Annotated[Path, Option("--scenario", "-s", metavar="FILE", help="The scenario file.")] = Path(
+        "scenario.txt"
+    ),
     workers: Annotated[
         int | None,
         Option(

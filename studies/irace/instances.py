@@ -39,12 +39,12 @@ def read_instances(options: Options, use: Literal["train", "test"], folder: Path
         with at(f"{options.file}: {listed}"):
             return [_from_line(line, None, folder) for line in lines]
     directory_option, file_option = f"{use}InstancesDir", f"{use}InstancesFile"
-    directory = options.path(directory_option)
-    if use == "train" and options.text(directory_option) is None and options.usual_path("Instances").is_dir():
-        directory = options.usual_path("Instances")
+    directory, file = options.path(directory_option), options.path(file_option)
     if directory and not directory.is_dir():
         raise options.error(directory_option, f"is not a folder: {directory}")
-    if file := options.path(file_option):
+    if use == "train" and options.text(directory_option) is None:
+        directory = _usual_directory(options.usual_path("Instances"), file)
+    if file:
         instances = _from_file(file, directory, folder)
     else:
         instances = _from_directory(directory, folder) if directory else []
@@ -55,6 +55,13 @@ def read_instances(options: Options, use: Literal["train", "test"], folder: Path
     if not instances and use == "train":
         raise options.error(directory_option, "or trainInstancesFile must name the training instances")
     return instances
+
+
+def _usual_directory(usual: Path, file: Path | None) -> Path | None:
+    """irace 3 looks in ./Instances unless told otherwise, and irace 4 does not: go by what is there."""
+    if file is None:
+        return usual if usual.is_dir() else None
+    return usual if any(os.path.exists(one.arguments[0]) for one in _from_file(file, usual, usual)) else None
 
 
 def _from_line(line: str, directory: Path | None, folder: Path) -> ScenarioInstance:

@@ -52,6 +52,12 @@ def test_lines_of_an_instance_file_are_words_and_the_first_is_relative_to_the_fo
     assert arguments(scenario.train)[0] == [str(tmp_path / "Instances" / "a"), "--time", "1"]
 
 
+def test_the_folder_that_irace_3_assumes_is_not_put_before_instances_that_are_not_in_it(tmp_path):
+    (tmp_path / "list.txt").write_text("Instances/a\nsphere\n")
+    scenario, _ = read(tmp_path, 'trainInstancesFile = "list.txt"')
+    assert arguments(scenario.train) == [["Instances/a"], ["sphere"]]
+
+
 def test_a_test_instance_with_the_content_of_a_training_instance_is_noticed(tmp_path):
     (tmp_path / "held-out").mkdir()
     (tmp_path / "held-out" / "copy").write_text("a")
