@@ -6,7 +6,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from studies.cli import irace, study
+from studies.cli import irace, jobs, study
 
 COMMANDS = (
     study.init,
@@ -17,6 +17,9 @@ COMMANDS = (
     study.report,
     study.status,
     study.replay,
+    jobs.generate,
+    jobs.solve,
+    jobs.decode,
     irace.irace,
 )
 

@@ -1,0 +1,103 @@
+"""The functions behind `paretune solve` and `paretune decode`."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import solvers
+from instances import Instance, ReadOptions, read_instance
+from instances.decoding import Notify
+from instances.reading import NO_OPTIONS
+from solvers.space import Value
+from studies.errors import InputError
+from studies.solving.output import check_out, write_solution
+from studies.solving.picking import Pick, choose
+from studies.solving.settings import run_budget, run_configuration
+from studies.solving.solution import Solution
+
+KNEE = Pick()
+
+
+def solve_file(
+    file: str | Path | Instance,
+    *,
+    solver: str | None = None,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 1,
+    parameters: Mapping[str, Value] | None = None,
+    configs: str | Path | None = None,
+    options: ReadOptions = NO_OPTIONS,
+    pick: Pick = KNEE,
+    out: str | Path | None = None,
+    notify: Notify | None = None,
+) -> Solution:
+    """Search for the front of a file of jobs, or of an Instance, and choose one schedule from it.
+
+    The solver is memetic and the budget N/100 CPU seconds unless given. `parameters` override those in
+    `configs` (a configs.json) or, without it, the tuned ones that ship with paretune. With `out`, the
+    front, the schedule and a page are written to that folder. Notices go to `notify`.
+    """
+    instance = _prepare(file, options, out, notify)
+    budget = run_budget(instance.size, seconds, evaluations)
+    name, values = run_configuration(solver, instance.size, configs, parameters or {}, notify or _ignore)
+    result = solvers.solve(instance, name, budget=budget, parameters=values, seed=seed)
+    return _finish(instance, result, {"solver": name, "seed": seed, "parameters": values}, pick, out)
+
+
+def decode_file(
+    file: str | Path | Instance,
+    order: Sequence[int] | None = None,
+    *,
+    decoder: str = "an",
+    parameters: Mapping[str, Value] | None = None,
+    options: ReadOptions = NO_OPTIONS,
+    pick: Pick = KNEE,
+    out: str | Path | None = None,
+    notify: Notify | None = None,
+) -> Solution:
+    """The trade-offs of one order, given as positions in the file from 1. None is the file's own order.
+
+    `parameters` may hold n_alpha for the decoder ws, or max_points for an-capped. The other
+    arguments are those of `solve_file`.
+    """
+    instance = _prepare(file, options, out, notify)
+    jobs = range(1, instance.size + 1) if order is None else order
+    _check_order(jobs, instance.size)
+    result = solvers.decode(instance, np.array(jobs, dtype=np.int64) - 1, decoder, parameters=parameters)
+    return _finish(instance, result, {"decoder": decoder, "parameters": dict(parameters or {})}, pick, out)
+
+
+def _ignore(_notice: str) -> None:
+    """Stands in for `notify` when the caller wants no notices."""
+
+
+def _prepare(
+    file: str | Path | Instance, options: ReadOptions, out: str | Path | None, notify: Notify | None
+) -> Instance:
+    if out is not None:
+        check_out(Path(out), None if isinstance(file, Instance) else Path(file))
+    return file if isinstance(file, Instance) else read_instance(file, options, notify=notify)
+
+
+def _finish(
+    instance: Instance, result: solvers.Result, settings: dict[str, Any], pick: Pick, out: str | Path | None
+) -> Solution:
+    solution = Solution(instance, result, settings, pick, choose(instance, result, pick))
+    if out is not None:
+        write_solution(solution, Path(out))
+    return solution
+
+
+def _check_order(order: Sequence[int], size: int) -> None:
+    jobs, counts = range(1, size + 1), Counter(order)
+    faults = (
+        *(f"there is no job {job}" for job in counts if job not in jobs),
+        *(f"job {job} is listed more than once" for job, count in counts.items() if count > 1),
+        *(f"job {job} is missing" for job in jobs if job not in counts),
+    )
+    if faults:
+        raise InputError(f"the order must list each job from 1 to {size} once, but {faults[0]}")
