@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from instances.decoding import read_text
 from solvers.space import Space, Value
@@ -13,7 +13,11 @@ from studies.errors import InputError
 from studies.files import write_atomic
 from studies.report.data import Size
 
+if TYPE_CHECKING:
+    from solvers import Budget
+
 CONFIGS_FILE = "configs.json"
+ANY_SIZE = "all"
 FORMAT = 1
 
 
@@ -43,6 +47,12 @@ class Config:
         """The entry as `configs.json` holds it."""
         return {"solver": self.solver, "size": self.size, "parameters": self.parameters, **self.provenance}
 
+    @classmethod
+    def from_json(cls, entry: Mapping[str, Any]) -> "Config":
+        """The reverse of `to_json`."""
+        provenance = {key: value for key, value in entry.items() if key not in _REQUIRED}
+        return cls(entry["solver"], entry["size"], entry["parameters"], provenance)
+
 
 def freeze(
     solver: str, size: Size, parameters: Mapping[str, Value], space: Space, **provenance: Any
@@ -60,10 +70,26 @@ def fingerprint(data: Any) -> str:
     return hashlib.sha256(json.dumps(plain, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
+def budget_json(budget: "Budget") -> dict[str, Any]:
+    """A budget as an entry records it."""
+    return {"evaluations": budget.evaluations} if budget.seconds is None else {"seconds": budget.seconds}
+
+
+def describe_budget(budget: Mapping[str, Any]) -> str:
+    """A recorded budget in words."""
+    units = {"seconds": "CPU seconds"}
+    return ", ".join(f"{str(n).removesuffix('.0')} {units.get(unit, unit)}" for unit, n in budget.items())
+
+
+def configs_json(configs: Iterable[Config]) -> str:
+    """The text of a `configs.json`."""
+    document = {"format": FORMAT, "configs": [config.to_json() for config in configs]}
+    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+
+
 def write_configs(path: Path, configs: Iterable[Config]) -> None:
     """Write `configs` in one step."""
-    document = {"format": FORMAT, "configs": [config.to_json() for config in configs]}
-    write_atomic(path, json.dumps(document, indent=2, ensure_ascii=False) + "\n")
+    write_atomic(path, configs_json(configs))
 
 
 def read_configs(path: str | Path) -> list[Config]:
@@ -83,9 +109,9 @@ def nearest_config(configs: Sequence[Config], solver: str, size: Size) -> Config
     """The entry labelled `solver` at `size`, or else at the nearest number of jobs (the smaller on a tie)."""
     own = {config.size: config for config in configs if config.solver == solver}
     if size in own or isinstance(size, str):
-        return own.get(size)
+        return own.get(size, own.get(ANY_SIZE))
     distances = [(abs(tuned - size), tuned) for tuned in own if isinstance(tuned, int)]
-    return own[min(distances)[1]] if distances else None
+    return own[min(distances)[1]] if distances else own.get(ANY_SIZE)
 
 
 def _plain_number(text: str) -> float:
@@ -143,5 +169,4 @@ def _parse(entry: Any, place: str) -> Config:
             raise InputError(f"{place}: {key!r} is missing")
         if key in entry and not is_valid(entry[key]):
             raise InputError(f"{place}: {key!r} must be {expected}, not {entry[key]!r}")
-    provenance = {key: value for key, value in entry.items() if key not in _REQUIRED}
-    return Config(entry["solver"], entry["size"], entry["parameters"], provenance)
+    return Config.from_json(entry)

@@ -21,7 +21,7 @@ Workers = Annotated[int | None, Option(min=1, metavar="K", help="Worker processe
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 ]
-RetryFailed = Annotated[bool, Option("--retry-failed", help="Make the failed comparison runs again.")]
+RetryFailed = Annotated[bool, Option("--retry-failed", help="Make the failed runs again.")]
 
 
 def init(

@@ -38,6 +38,8 @@ def write_folder(folder: Path, *, expected: Collection[str] = ()) -> Iterator[Ru
     found = [name for name in OUTPUTS if name not in expected and (folder / name).exists()]
     if found and not (folder / STORE_FILE).exists():
         raise InputError(f"{folder} already holds {found[0]}, but not {STORE_FILE}. Use another folder.")
+    if set(found) - {CONFIGS_FILE} and not (folder / STORE_FILE).stat().st_size:
+        raise damaged(folder / STORE_FILE, "it is empty")
     with _storage_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with closing(_lock(folder)), open_store(folder / STORE_FILE, write=True) as store:

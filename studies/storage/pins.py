@@ -1,7 +1,7 @@
 """Settings that stored runs depend on, and that therefore may no longer change."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,19 +27,21 @@ class Pin(NamedTuple):
         return f"{self.phase or 'all'}: {self.setting}"
 
 
-def pin_settings(store: RunStore, pins: Iterable[Pin], folder: Path) -> bool:
-    """Record the settings, or refuse one that differs from what successful runs were made with.
-
-    Returns whether any recorded setting changed.
-    """
+def check_settings(store: RunStore, pins: Sequence[Pin], folder: Path) -> bool:
+    """Refuse a setting that differs from what successful runs were made with. Returns whether any changed."""
     stored, groups = store.get(DOCUMENT, {}), store.groups()
-    pins = list(pins)
     changed = [pin for pin in pins if fingerprint(stored.get(pin.key, pin.value)) != fingerprint(pin.value)]
     for pin in changed:
         if any(pin.phase in (None, phase) and pin.label in (None, label) for phase, label, _ in groups):
             raise InputError(_refusal(pin, stored[pin.key], folder))
-    store.put({DOCUMENT: stored | {pin.key: pin.value for pin in pins}})
     return bool(changed)
+
+
+def pin_settings(store: RunStore, pins: Sequence[Pin], folder: Path) -> bool:
+    """As `check_settings`, and record the settings."""
+    changed = check_settings(store, pins, folder)
+    store.put({DOCUMENT: store.get(DOCUMENT, {}) | {pin.key: pin.value for pin in pins}})
+    return changed
 
 
 def _refusal(pin: Pin, before: Any, folder: Path) -> str:

@@ -8,13 +8,14 @@ from studies.report.data import Size
 
 TUNE = "tune"
 COMPARE = "compare"
+VARIANT_LENGTH = 16
 
 
 class RunKey(NamedTuple):
     """What a run is for. No two stored runs share a key.
 
-    `number` counts from 1. `variant` identifies the parameters of a comparison run, so that runs made
-    before and after a configuration was edited are never mixed; it is empty in tuning.
+    `number` counts from 1. `variant` is a hash of the run's parameters, so that runs made before and after
+    a configuration was edited are never mixed.
     """
 
     phase: str
@@ -45,7 +46,7 @@ class RunResult(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class StoredRun:
-    """A run with all that is needed to repeat it. `solver` is the algorithm's name."""
+    """A run with all that is needed to repeat it. `solver` names a built-in solver, or is empty."""
 
     key: RunKey
     solver: str

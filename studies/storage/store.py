@@ -20,6 +20,11 @@ FORMAT = 1
 APPLICATION_ID = int.from_bytes(b"PrTn")
 BUSY_SECONDS = 600
 
+# Documents that several steps share: the runs to make, what to report on, and who has worked here.
+PLAN = "plan"
+OUTLINE = "outline"
+RELEASES = "releases"
+
 # `size` has no declared type, so that a number of jobs stays a number and a group's name stays text.
 # Fronts have a table of their own, so that resuming does not have to page through them.
 SCHEMA = f"""
@@ -71,11 +76,9 @@ class RunStore:
                 if run.result.fronts is not None:
                     self._db.execute("INSERT INTO fronts VALUES (?, ?)", (number, run.result.fronts))
 
-    def runs(self, phase: str, label: str, size: Size, variant: str = "") -> list[StoredRun]:
+    def runs(self, phase: str, label: str, size: Size) -> list[StoredRun]:
         """The runs of one solver at one size, with their fronts."""
-        return self._select(
-            "phase = ? AND label = ? AND size = ? AND variant = ?", phase, label, size, variant
-        )
+        return self._select("phase = ? AND label = ? AND size = ?", phase, label, size)
 
     def find(self, name: str) -> list[StoredRun]:
         """The runs, oldest first, that have this id or this `RunKey.name`."""
@@ -121,6 +124,11 @@ def open_store(path: Path, *, write: bool) -> Iterator[RunStore]:
             raise damaged(path, problem.splitlines()[-1])
         connection.execute("PRAGMA foreign_keys = ON")
         yield RunStore(connection)
+
+
+def document_name(kind: str, *subject: Size) -> str:
+    """The name of one of several documents of a kind."""
+    return f"{kind} {json.dumps(subject)}"
 
 
 def damaged(path: Path, cause: object) -> StudyError:

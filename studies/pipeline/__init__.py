@@ -1,0 +1,1 @@
+"""The steps of a study: tune, freeze, compare, report."""

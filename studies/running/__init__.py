@@ -1,0 +1,1 @@
+"""Turning run requests into results, on local processes or a Dask cluster."""

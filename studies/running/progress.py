@@ -1,0 +1,86 @@
+"""Progress on standard error: a bar in a terminal, and a line now and then in a log."""
+
+import sys
+import time
+from typing import Self
+
+from rich import progress
+from rich.console import Console
+
+FIRST_LINE_SECONDS = 10
+LONGEST_SILENCE_SECONDS = 300
+
+
+def notify(message: str) -> None:
+    """Tell the user something that is not a result."""
+    print(message, file=sys.stderr, flush=True)
+
+
+def duration(seconds: float) -> str:
+    """A rough length of time in words."""
+    for unit, length in (("hours", 3600), ("minutes", 60)):
+        if seconds >= 1.5 * length:
+            return f"{seconds / length:,.{1 if seconds < 10 * length else 0}f} {unit}"
+    return f"{seconds:.0f} seconds" if seconds >= 1.5 else "a second"
+
+
+class Progress:
+    """Counts runs up to `total`. The time left comes from `work`: the summed cost of the runs to be made."""
+
+    def __init__(self, title: str, *, done: int, total: int, work: float) -> None:
+        self._title, self._done, self._total = title, done, total
+        self._work, self._work_done = work, 0.0
+        self._first: tuple[float, float] | None = None
+        self._started = time.monotonic()
+        self._next_line = self._started + FIRST_LINE_SECONDS
+        console = Console(stderr=True)
+        self._bar = progress.Progress(
+            progress.BarColumn(),
+            progress.TextColumn("{task.description}", markup=False),
+            console=console,
+            transient=True,
+            refresh_per_second=2,
+            redirect_stdout=False,
+        )
+        self._is_live = console.is_interactive
+        self._task = self._bar.add_task(self._describe(), total=total, completed=done)
+
+    def __enter__(self) -> Self:
+        if self._is_live:
+            self._bar.start()
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        if self._is_live:
+            self._bar.stop()
+        if error_type is None:
+            notify(
+                f"{self._title}: {self._done:,} runs, done in {duration(time.monotonic() - self._started)}"
+            )
+        elif not issubclass(error_type, Exception):
+            notify(
+                f"Stopped after {self._done:,} of {self._total:,} runs. The same command goes on from here."
+            )
+
+    def advance(self, runs: int, work: float) -> None:
+        """Count `runs` more, which together cost `work`."""
+        now = time.monotonic()
+        self._done += runs
+        self._work_done += work
+        if self._first is None and runs:
+            self._first = (now, self._work_done)  # the pace is measured from here, after compilation
+        if self._is_live:
+            self._bar.update(self._task, completed=self._done, description=self._describe())
+        elif now >= self._next_line:
+            notify(self._describe())
+            self._next_line = now + min(now - self._started, LONGEST_SILENCE_SECONDS)
+
+    def _describe(self) -> str:
+        text = f"{self._title}: {self._done:,} of {self._total:,} runs"
+        if self._first is None:
+            return f"{text}, starting the solvers"
+        since, work_then = self._first
+        if self._work_done <= work_then:
+            return text
+        pace = (time.monotonic() - since) / (self._work_done - work_then)
+        return f"{text}, about {duration(pace * max(self._work - self._work_done, 0))} left"

@@ -1,0 +1,94 @@
+import random
+from collections import defaultdict, deque
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from studies import StudyError
+from studies.running.backend import Joined, Left, Replied
+from studies.running.dispatcher import Dispatcher
+from studies.running.machine import Machine
+from studies.running.requests import RunRequest, prepare
+from studies.storage.records import RunKey, RunResult
+
+
+class Simulation:
+    """Workers that answer in a random order. A worker's name is its processor's model and a number."""
+
+    def __init__(self, models, seed=0, mortality=0.0):
+        self.random, self.mortality = random.Random(seed), mortality
+        self.calls, self.news, self.count = {}, [], 0
+        for model in models:
+            self.join(model)
+
+    def join(self, model):
+        self.count += 1
+        self.calls[f"{model}{self.count}"] = deque()
+        self.news.append(Joined(f"{model}{self.count}", model, 1))
+
+    def send(self, worker, ticket, call):
+        self.calls[worker].append((ticket, call))
+
+    def poll(self):
+        if busy := [worker for worker, calls in self.calls.items() if calls]:
+            self.step(self.random.choice(busy))
+        news, self.news = self.news, []
+        return news
+
+    def step(self, worker):
+        ticket, call = self.calls[worker].popleft()
+        if self.random.random() < (self.mortality if call.func is not prepare else self.mortality == 1):
+            del self.calls[worker]
+            self.news.append(Left(worker, "bad luck"))
+            self.join(worker[0])
+        else:
+            answer = Machine(worker, worker[0]) if call.func is prepare else RunResult(processor=worker[0])
+            self.news.append(Replied(worker, ticket, answer))
+
+
+def dispatcher_with(backend, blocks):
+    dispatcher = Dispatcher(backend, [], notify=lambda _: None)
+    dispatcher.backlog.add(
+        RunRequest(RunKey("compare", label, 5, "", "jobs", block), label, None, {}, 0, None, block=block)
+        for block in range(blocks)
+        for label in "xyz"
+    )
+    return dispatcher
+
+
+def finish(dispatcher):
+    finished = []
+    while dispatcher.busy:
+        finished += dispatcher.collect()
+    return finished
+
+
+@given(st.text("ABC", min_size=1, max_size=5), st.integers(0, 1000), st.sampled_from([0, 0.1, 0.5]))
+def test_every_run_ends_once_and_a_block_stays_on_one_model(models, seed, mortality):
+    finished = finish(dispatcher_with(Simulation(models, seed, mortality), blocks=8))
+    assert len(finished) == len({request.key for request, _ in finished}) == 24
+    processors = defaultdict(set)
+    for request, result in finished:
+        processors[request.block].add(result.processor)
+    assert [len(used) for used in processors.values()] == [1] * 8
+
+
+def test_a_resumed_block_returns_to_its_model_or_else_goes_to_any():
+    dispatcher = dispatcher_with(Simulation("AB"), blocks=2)
+    dispatcher.backlog.tie(0, "B")
+    dispatcher.backlog.tie(1, "gone")
+    finished = finish(dispatcher)
+    assert len(finished) == 6
+    assert {result.processor for request, result in finished if request.block == 0} == {"B"}
+
+
+def test_one_worker_of_a_host_compiles_before_the_others_start():
+    backend = Simulation("AAAB")
+    dispatcher_with(backend, blocks=1).collect()
+    assert [worker for worker, calls in backend.calls.items() if calls] == ["A1", "B4"]
+
+
+def test_workers_that_cannot_start_are_not_replaced_for_ever():
+    with pytest.raises(StudyError, match="keep dying"):
+        finish(dispatcher_with(Simulation("A", mortality=1), blocks=1))

@@ -1,0 +1,151 @@
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from studies import InputError, StudyError
+from studies.files import PARTIAL_SUFFIX
+from studies.storage.folder import is_running, read_folder, write_folder
+from studies.storage.fronts import Fronts, pack, unpack
+from studies.storage.records import RunKey, RunResult, StoredRun
+from tests.studies.toy import contents, stored_runs
+
+
+def make_run(number, size=20):
+    points = np.random.default_rng(number).integers(0, 2**60, (50, 2))
+    key = RunKey("compare", "a", size, "", "jobs", number)
+    return StoredRun(key, "nsga2", {"rate": 0.1}, number, RunResult(pack(Fronts(points)), evaluations=5))
+
+
+@pytest.fixture
+def folder(tmp_path):
+    with write_folder(tmp_path / "odd ?#% name") as store:
+        store.add(make_run(number) for number in range(40))
+    return tmp_path / "odd ?#% name"
+
+
+def test_a_group_named_like_a_number_is_not_that_size(folder):
+    with write_folder(folder) as store:
+        store.add([make_run(1, size="20")])
+        assert store.runs("compare", "a", "20") == [make_run(1, size="20")]
+
+
+def test_a_batch_that_is_cut_short_stores_nothing(folder):
+    def batch():
+        yield make_run(100)
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), write_folder(folder) as store:
+        store.add(batch())
+    assert len(stored_runs(folder)) == 40
+
+
+def test_a_reader_recovers_from_a_writer_that_was_killed_in_mid_write(folder):
+    before = stored_runs(folder)
+    writer = (
+        "import os, sqlite3; db = sqlite3.connect('runs.sqlite'); db.execute('PRAGMA cache_size = 1');"
+        "db.execute('UPDATE fronts SET packed = zeroblob(9000)'); os._exit(0)"
+    )
+    subprocess.run([sys.executable, "-c", writer], cwd=folder, check=True)
+    assert (folder / "runs.sqlite-journal").exists()
+    assert stored_runs(folder) == before
+
+
+def test_one_writer_at_a_time(folder):
+    with write_folder(folder):
+        assert is_running(folder)
+        with pytest.raises(StudyError, match="in use"), write_folder(folder):
+            pass
+    assert not is_running(folder)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data[: len(data) // 2],
+        lambda data: b"not a database" * 100,
+        lambda data: data[:-8192] + b"\xff" * 4096 + data[-4096:],
+    ],
+)
+def test_a_damaged_store_is_refused_and_left_alone(folder, damage):
+    path = folder / "runs.sqlite"
+    path.write_bytes(damage(path.read_bytes()))
+    before = contents(folder)
+    with pytest.raises(StudyError, match=r"runs\.sqlite is damaged"), write_folder(folder):
+        pass
+    assert contents(folder) == before
+
+
+def test_a_store_emptied_beside_its_results_is_damaged_and_not_new(folder):
+    (folder / "runs.sqlite").write_bytes(b"")
+    (folder / "results.csv").write_text("precious")
+    with pytest.raises(StudyError, match="damaged"), write_folder(folder):
+        pass
+
+
+def test_a_flipped_bit_in_a_front_is_noticed(folder):
+    path, packed = folder / "runs.sqlite", make_run(3).result.fronts
+    path.write_bytes(path.read_bytes().replace(packed[100:120], packed[100:119] + bytes([packed[119] ^ 1])))
+    with pytest.raises(StudyError, match="damaged"), read_folder(folder) as store:
+        [unpack(run.result.fronts) for run in store.runs("compare", "a", 20)]
+
+
+@pytest.mark.parametrize(
+    ("pragma", "message"), [("user_version = 2", "newer release"), ("application_id = 7", "not a run store")]
+)
+def test_a_store_that_is_not_for_this_release_is_refused(folder, pragma, message):
+    with closing(sqlite3.connect(folder / "runs.sqlite")) as connection:
+        connection.execute(f"PRAGMA {pragma}")
+    before = contents(folder)
+    for opener in (read_folder, write_folder):
+        with pytest.raises(InputError, match=message), opener(folder):
+            pass
+    assert contents(folder) == before
+
+
+def test_other_peoples_results_are_not_overwritten(tmp_path):
+    (tmp_path / "results.csv").write_text("mine")
+    with pytest.raises(InputError, match=r"already holds results\.csv"), write_folder(tmp_path):
+        pass
+    assert [path.name for path in tmp_path.iterdir()] == ["results.csv"]
+
+
+def test_what_a_killed_write_left_is_cleared(folder):
+    (partial := folder / f".report.html.1{PARTIAL_SUFFIX}").write_text("half")
+    with write_folder(folder):
+        assert not partial.exists()
+
+
+READ_ONLY = """
+import os, pathlib
+from studies import StudyError
+from studies.storage.folder import read_folder, write_folder
+
+if os.geteuid() == 0:
+    os.setuid(65534)  # root ignores permissions
+folder = pathlib.Path.cwd()
+with read_folder(folder) as store:
+    print(len(list(store.index())))
+try:
+    with write_folder(folder) as store:
+        store.put({"name": 1})
+except StudyError as error:
+    print(error)
+"""
+
+
+def test_a_read_only_folder_can_be_read_and_gives_a_clear_error_on_writing(folder):
+    with tempfile.TemporaryDirectory() as public:
+        shutil.copytree(folder, public, dirs_exist_ok=True)
+        for path in (*Path(public).iterdir(), Path(public)):
+            os.chmod(path, 0o555)
+        done = subprocess.run([sys.executable, "-c", READ_ONLY], cwd=public, capture_output=True, text=True)
+    assert done.stdout.startswith("40\ncannot write to"), done.stderr
+    assert "read-only" in done.stdout

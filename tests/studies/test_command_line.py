@@ -1,0 +1,36 @@
+import subprocess
+import sys
+
+import pytest
+
+import studies
+from studies.cli import main
+
+
+def exit_status(*arguments):
+    with pytest.raises(SystemExit) as ending:
+        main([str(argument) for argument in arguments])
+    return ending.value.code
+
+
+def test_help_loads_nothing_heavy():
+    code = "import sys, studies.cli; print(sorted({'numpy', 'pydantic', 'rich'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+def test_every_public_name_exists_and_is_documented():
+    assert [name for name in studies.__all__ if not getattr(studies, name).__doc__] == []
+
+
+@pytest.mark.parametrize("command", [["status"], ["report"], ["export"], ["run", "quik", "--out"], ["init"]])
+def test_bad_input_is_one_error_and_status_2(tmp_path, capsys, command):
+    assert exit_status(*command, tmp_path) == 2
+    output, errors = capsys.readouterr()
+    assert (output, errors[:7], errors.count("\n")) == ("", "Error: ", 1)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_failure_is_status_1(tmp_path, capsys):
+    (tmp_path / "runs.sqlite").write_text("scribbled over " * 20)
+    assert exit_status("status", tmp_path) == 1
+    assert "damaged" in capsys.readouterr().err
