@@ -8,17 +8,15 @@ import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from instances.instance import Instance
+from solvers import Budget
 from solvers.space import Space, Value, suggest
 from studies.errors import InputError
 from studies.external.instance_files import OpaqueInstance, instance_file
 from studies.external.output import OwnRun, parse_evaluations, parse_front
 from studies.external.process import Process, single_threaded_environment
-
-if TYPE_CHECKING:
-    from solvers import Budget
 
 _PLACEHOLDER = re.compile(r"\{(\{[\w.-]+\}|[^\W\d][\w.-]*)\}")
 _BUDGETS = ("seconds", "evaluations")
@@ -41,7 +39,7 @@ class Command:
         """What decides the results, wherever the study's folder lies."""
         return {"command": self.template, "switches": dict(self.switches), "programs": self.program_digests}
 
-    def check_budget(self, budget: "Budget") -> None:
+    def check_budget(self, budget: Budget) -> None:
         """Refuse a kind of budget that the command line has no place for."""
         for unit in _placeholders(self.template) & set(_BUDGETS):
             if getattr(budget, unit) is None:
@@ -50,9 +48,7 @@ class Command:
     def warm_up(self) -> None:
         """A program starts afresh for each run, so there is nothing to prepare."""
 
-    def arguments(
-        self, path: Path, parameters: Mapping[str, Value], seed: int, budget: "Budget"
-    ) -> list[str]:
+    def arguments(self, path: Path, parameters: Mapping[str, Value], seed: int, budget: Budget) -> list[str]:
         """The command line of one run. A word that names an inactive parameter is left out."""
         self.check_budget(budget)
         unit = "evaluations" if budget.seconds is None else "seconds"
@@ -72,7 +68,7 @@ class Command:
         instance: Instance | OpaqueInstance,
         parameters: Mapping[str, Value],
         seed: int,
-        budget: "Budget",
+        budget: Budget,
         objectives: int,
         timeout: float,
     ) -> OwnRun:

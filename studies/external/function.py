@@ -11,17 +11,15 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from instances.instance import Instance
+from solvers import Budget
 from solvers.space import Value
 from studies.errors import InputError
 from studies.external.instance_files import OpaqueInstance, instance_file
 from studies.external.output import OwnRun, checked_front
 from studies.external.process import Process, RunFailed, single_threaded_environment
-
-if TYPE_CHECKING:
-    from solvers import Budget
 
 LOAD_TIMEOUT_SECONDS = 600
 
@@ -46,7 +44,7 @@ class Function:
         """What decides the results, wherever the study's folder lies."""
         return {"function": self.name, "source": hashlib.sha256(self.source).hexdigest()}
 
-    def check_budget(self, budget: "Budget") -> None:
+    def check_budget(self, budget: Budget) -> None:
         """A function is handed the budget as it is, so either kind will do."""
 
     def warm_up(self) -> None:
@@ -58,7 +56,7 @@ class Function:
         instance: Instance | OpaqueInstance,
         parameters: Mapping[str, Value],
         seed: int,
-        budget: "Budget",
+        budget: Budget,
         objectives: int,
         timeout: float,
     ) -> OwnRun:

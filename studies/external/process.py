@@ -25,7 +25,7 @@ _GUARD = ("/bin/sh", "-c", "trap '' HUP INT TERM; read pid; read _; kill -s KILL
 class RunFailed(RuntimeError):
     """A run that crashed, hung or gave no usable result. The message says which.
 
-    `died` marks a process that a signal from elsewhere ended, such as for lack of memory: worth a retry.
+    `died` marks a process that ended abruptly, as when killed for lack of memory. That is worth a retry.
     """
 
     def __init__(self, message: str, *, died: bool = False) -> None:
@@ -92,7 +92,7 @@ class Process:
                 raise RunFailed("cancelled")
             self._wait(started, timeout)
         if self._child.returncode != 0:
-            raise self._failure(self._ending())
+            raise self._failure(self._ending(), died=self._child.returncode < 0)
         return Finished(self._output.decode("utf-8-sig", errors="replace"), self._cpu_seconds)
 
     def exchange(self, request: bytes, timeout: float) -> bytes:
@@ -106,7 +106,7 @@ class Process:
             stream.flush()
         while not self._output.endswith(b"\n"):
             if not self.is_running():
-                raise self._failure(self._ending())
+                raise self._failure(self._ending(), died=True)
             self._wait(started, timeout)
         return bytes(self._output)
 
@@ -161,10 +161,9 @@ class Process:
             return f"was killed by signal {-status} ({signal.strsignal(-status)})"
         return f"ended with exit status {status}"
 
-    def _failure(self, cause: str) -> RunFailed:
+    def _failure(self, cause: str, *, died: bool = False) -> RunFailed:
         last_words = (self._errors or self._output[-ERROR_TAIL_BYTES:]).decode(errors="replace").strip()
         last_words = "".join(c if c.isprintable() or c == "\n" else " " for c in last_words)
-        died = (self._child.returncode or 0) < 0
         return RunFailed(f"{cause}: {last_words}" if last_words else cause, died=died)
 
 

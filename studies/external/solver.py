@@ -5,9 +5,9 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from instances.instance import Instance
+from solvers import Budget
 from solvers.space import Space, Value
 from studies.external.command import Command, load_command
 from studies.external.function import Function, load_function
@@ -15,9 +15,6 @@ from studies.external.instance_files import OpaqueInstance
 from studies.external.output import OwnRun
 from studies.external.process import RunFailed
 from studies.external.settings import OwnSolverSettings
-
-if TYPE_CHECKING:
-    from solvers import Budget
 
 TIMEOUT_FACTOR = 10
 TIMEOUT_GRACE_SECONDS = 30
@@ -37,7 +34,7 @@ class OwnSolver:
         """A hash that changes with the solver's code or command line."""
         return hashlib.sha256(json.dumps(self.program.describe()).encode()).hexdigest()
 
-    def check_budget(self, budget: "Budget") -> None:
+    def check_budget(self, budget: Budget) -> None:
         """Raise InputError if the solver cannot be given this kind of budget."""
         self.program.check_budget(budget)
 
@@ -50,7 +47,7 @@ class OwnSolver:
         instance: Instance | OpaqueInstance,
         parameters: Mapping[str, Value],
         seed: int,
-        budget: "Budget",
+        budget: Budget,
         objectives: int = 2,
     ) -> OwnRun:
         """One run, or RunFailed. On jobs, the solver works in their integer units and we convert back."""
@@ -72,7 +69,7 @@ def load_own_solver(settings: OwnSolverSettings, folder: Path) -> OwnSolver:
     return OwnSolver(load_command(settings.command, space, switches, folder), space, settings.timeout)
 
 
-def _default_timeout(budget: "Budget") -> float:
+def _default_timeout(budget: Budget) -> float:
     if budget.seconds is None:
         return EVALUATIONS_TIMEOUT_SECONDS
     return TIMEOUT_FACTOR * budget.seconds + TIMEOUT_GRACE_SECONDS
