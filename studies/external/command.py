@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from instances.instance import Instance
 from solvers import Budget
 from solvers.space import Space, Value, suggest
 from studies.errors import InputError
-from studies.external.instance_files import OpaqueInstance, instance_file
+from studies.external.instance_files import instance_file
 from studies.external.output import OwnRun, parse_evaluations, parse_front
 from studies.external.process import Process, single_threaded_environment
+from studies.external.task import Task
 
 _PLACEHOLDER = re.compile(r"\{(\{[\w.-]+\}|[^\W\d][\w.-]*)\}")
 _BUDGETS = ("seconds", "evaluations")
@@ -48,12 +48,13 @@ class Command:
     def warm_up(self) -> None:
         """A program starts afresh for each run, so there is nothing to prepare."""
 
-    def arguments(self, path: Path, parameters: Mapping[str, Value], seed: int, budget: Budget) -> list[str]:
+    def arguments(self, task: Task, path: Path) -> list[str]:
         """The command line of one run. A word that names an inactive parameter is left out."""
+        _, parameters, seed, budget, *_ = task
         self.check_budget(budget)
         unit = "evaluations" if budget.seconds is None else "seconds"
         given = {"instance": str(path), "seed": seed, "python": sys.executable, unit: getattr(budget, unit)}
-        texts = {name: _text(value) for name, value in (dict(parameters) | given).items()}
+        texts = {name: _text(value) for name, value in (parameters | given).items()}
         lists = {"{budget}": [f"--{unit}", texts[unit]], "{parameters}": self._parameter_words(texts)}
         words: list[str] = []
         for word in self.template:
@@ -63,22 +64,14 @@ class Command:
                 words.append(_PLACEHOLDER.sub(lambda match: texts.get(match[1], match[1]), word))
         return words
 
-    def run(
-        self,
-        instance: Instance | OpaqueInstance,
-        parameters: Mapping[str, Value],
-        seed: int,
-        budget: Budget,
-        objectives: int,
-        timeout: float,
-    ) -> OwnRun:
+    def run(self, task: Task) -> OwnRun:
         """Run the program once, in the study's folder if this machine has it, and read its front."""
-        with instance_file(instance) as path:
-            arguments = self.arguments(path, parameters, seed, budget)
+        with instance_file(task.instance) as path:
+            arguments = self.arguments(task, path)
             folder = self.folder if self.folder.is_dir() else path.parent
             with Process(arguments, folder=folder, environment=single_threaded_environment()) as process:
-                output, cpu_seconds = process.finish(timeout)
-        return OwnRun(parse_front(output, objectives), cpu_seconds, parse_evaluations(output))
+                output, cpu_seconds = process.finish(task.timeout)
+        return OwnRun(parse_front(output, task.objectives), cpu_seconds, parse_evaluations(output))
 
     def _parameter_words(self, texts: Mapping[str, str]) -> list[str]:
         words = []

@@ -7,7 +7,6 @@ import os
 import pickle
 import sys
 from collections import defaultdict
-from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,11 +14,11 @@ from typing import Any
 
 from instances.instance import Instance
 from solvers import Budget
-from solvers.space import Value
 from studies.errors import InputError
-from studies.external.instance_files import OpaqueInstance, instance_file
+from studies.external.instance_files import instance_file
 from studies.external.output import OwnRun, checked_front
 from studies.external.process import Process, RunFailed, single_threaded_environment
+from studies.external.task import Task
 
 LOAD_TIMEOUT_SECONDS = 600
 
@@ -51,18 +50,11 @@ class Function:
         """Have a host ready, with the file loaded."""
         _idle_hosts[self].append(self._take_host())
 
-    def run(
-        self,
-        instance: Instance | OpaqueInstance,
-        parameters: Mapping[str, Value],
-        seed: int,
-        budget: Budget,
-        objectives: int,
-        timeout: float,
-    ) -> OwnRun:
+    def run(self, task: Task) -> OwnRun:
         """Call the function once."""
+        instance, parameters, seed, budget, objectives, timeout = task
         with nullcontext(instance) if isinstance(instance, Instance) else instance_file(instance) as given:
-            arguments = {"instance": given, "parameters": dict(parameters), "seed": seed, "budget": budget}
+            arguments = {"instance": given, "parameters": parameters, "seed": seed, "budget": budget}
             host = self._take_host()
             reply = _ask(host, arguments, timeout)
         _idle_hosts[self].append(host)

@@ -1,36 +1,33 @@
 """The keys of a `[[solvers]]` entry that describe the user's own solver."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import (
-    BaseModel,
-    ConfigDict,
-    Field,
-    StrictBool,
-    StrictFloat,
-    StrictInt,
-    field_validator,
-    model_validator,
-)
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from solvers.space import Parameter, Space
-
-_Bound = StrictInt | StrictFloat | str
-_Value = StrictBool | StrictInt | StrictFloat | str
+from solvers.space import Parameter, Space, suggest
 
 
 class ParameterSettings(BaseModel):
-    """One entry of a solver's `space` table."""
+    """One entry of a solver's `space` table. `Parameter` checks the values."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     type: Literal["integer", "real", "categorical", "ordinal"]
-    range: list[_Bound] | None = Field(default=None, min_length=2, max_length=2)
-    values: list[_Value] = []
+    range: list[Any] | None = Field(default=None, min_length=2, max_length=2)
+    values: list[Any] = []
     log: bool = False
-    default: _Value | None = None
+    default: Any = None
     condition: str | None = None
     switch: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _suggest_keys(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            raise ValueError('should be a table, such as { type = "real", range = [0, 1] }')
+        for key in sorted(table.keys() - cls.model_fields.keys()):
+            raise ValueError(f"unknown key {key!r}.{suggest(key, cls.model_fields)}")
+        return table
 
     def parameter(self, name: str) -> Parameter:
         """The parameter that these settings describe."""

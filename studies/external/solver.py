@@ -15,6 +15,7 @@ from studies.external.instance_files import OpaqueInstance
 from studies.external.output import OwnRun
 from studies.external.process import RunFailed
 from studies.external.settings import OwnSolverSettings
+from studies.external.task import Task
 
 TIMEOUT_FACTOR = 10
 TIMEOUT_GRACE_SECONDS = 30
@@ -52,7 +53,7 @@ class OwnSolver:
     ) -> OwnRun:
         """One run, or RunFailed. On jobs, the solver works in their integer units and we convert back."""
         timeout = self.timeout or _default_timeout(budget)
-        run = self.program.run(instance, parameters, seed, budget, objectives, timeout)
+        run = self.program.run(Task(instance, dict(parameters), seed, budget, objectives, timeout))
         if isinstance(instance, OpaqueInstance):
             return run
         if (run.points < 0).any():

@@ -25,7 +25,7 @@ class ScenarioInstance:
         """A hash of the arguments. If the first is a file, its content counts instead of its path."""
         first, *rest = self.arguments
         if os.path.isfile(self.folder / first):
-            with at(self.folder / first), (self.folder / first).open("rb") as stream:
+            with (self.folder / first).open("rb") as stream:
                 first = hashlib.file_digest(stream, "sha256").hexdigest()
         else:
             first = self.name

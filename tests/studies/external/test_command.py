@@ -121,6 +121,8 @@ def test_a_command_that_cannot_work_is_refused(tmp_path, command, message):
         ({"space": {"x": {"type": "real", "range": [0, 1]}}}, "belong to a solver with"),
         ({"function": "a.py:f", "space": SPACE}, "'switch' belongs"),
         ({"command": "./solver --fast"}, "list of words"),
+        ({"command": ["a"], "space": {"x": {"type": "real", "rnage": [0, 1]}}}, "Did you mean 'range'"),
+        ({"command": ["a"], "space": {"x": [0, 1]}}, "should be a table"),
         ({"command": ["a"], "timeout": 0}, "greater than 0"),
     ],
 )

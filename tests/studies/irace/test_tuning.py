@@ -7,7 +7,7 @@ from collections import Counter
 
 import pytest
 
-from studies import InputError, export_configs, read_configs, tune_scenario
+from studies import InputError, export_configs, read_configs, report_study, study_status, tune_scenario
 from studies.cli import main
 from studies.storage.folder import read_folder
 from tests.studies.external.processes import all_end, eventually, pids_in
@@ -96,6 +96,13 @@ def test_test_instances_added_later_cost_only_their_own_runs(tmp_path, capsys):
     assert [(row["instance"], row["seed"]) for row in rows] == [(call[3], call[2]) for call in tests]
     mean = sum(float(row["cost"]) for row in rows) / 2
     assert f"Mean cost on 2 test instances: {mean:.6g}" in capsys.readouterr().out
+
+
+def test_status_and_report_work_on_the_folder(tmp_path):
+    result = tune_scenario(write_scenario(tmp_path, "deterministic = 1"), tmp_path / "out")
+    status = study_status(tmp_path / "out")
+    assert (status.state, status.steps[0].done) == ("finished", result.tuned.runs)
+    assert "importance" in report_study(tmp_path / "out").path.read_text()
 
 
 def test_without_a_seed_each_folder_draws_its_own_and_keeps_it(tmp_path):
