@@ -68,7 +68,9 @@ class ReportData:
 class Verdict:
     """How `solver` compares with `other` at one size: "better", "worse" or "tie".
 
-    `effect` estimates the indicator of `solver` minus that of `other`, within `low` to `high`.
+    `effect` estimates the indicator of `solver` minus that of `other`, within `low` to `high`, and
+    `wins` is the share of single comparisons that `solver` wins. `confirmed` is false for a
+    difference that a test of these two solvers alone does not find.
     """
 
     size: Size
@@ -80,6 +82,8 @@ class Verdict:
     effect: float
     low: float
     high: float
+    wins: float
+    confirmed: bool
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,71 @@
+"""What a reader must know before trusting the verdicts: failed runs, mixed hardware, a busy machine."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from studies.report.analysis import Analysis, SizeResults
+from studies.report.data import ReportData, RunRecord
+from studies.report.scores import group_by
+from studies.report.wording import counted, listed, size_name
+
+_LEAST_CPU_SHARE = 0.75
+_START_UP_SECONDS = 0.05
+_STARVED_SHARE = 0.1
+
+
+def cautions(analysis: Analysis) -> list[str]:
+    """The caller's flags, and those that the runs themselves give cause for."""
+    records = [run.record for run in analysis.runs if not run.failed]
+    gaps = [sentence for results in analysis.sizes for sentence in _gaps(results, analysis.data)]
+    return [*gaps, *analysis.data.flags, *_mixed_hardware(records, analysis.data), *_starved(records)]
+
+
+def _gaps(results: SizeResults, data: ReportData) -> Iterator[str]:
+    contest = results.overall
+    facts = []
+    if failures := Counter(run.record.solver for run in contest.runs if run.failed):
+        tally = listed(f"{counted(count, 'run')} of {solver}" for solver, count in failures.items())
+        facts.append(f"{tally} failed; a failed run has no score.")
+    if contest.left_out:
+        facts.append(f"Too few completed runs to take part in the tests: {listed(contest.left_out)}.")
+    if contest.dropped and len(contest.left_out) < len(data.solvers):
+        units = counted(contest.dropped + len(contest.units), "block" if data.paired else "instance")
+        facts.append(
+            f"The tests leave out {contest.dropped} of {units} for all solvers, where some solver has no result."
+        )
+    if failures and set(failures) - set(contest.left_out):
+        facts.append("Failures do not count against a solver, so the verdicts may flatter it.")
+    if facts:
+        yield f"{size_name(results.size)}: {' '.join(facts)}"
+
+
+def _mixed_hardware(records: list[RunRecord], data: ReportData) -> Iterator[str]:
+    known = [record for record in records if record.processor]
+    processors = Counter(record.processor for record in known)
+    if len(processors) < 2:
+        return
+    tally = listed(f"{processor} ({counted(count, 'run')})" for processor, count in processors.most_common())
+    blocks = group_by(known, lambda record: (record.size, record.instance, record.run if data.paired else 0))
+    mixed = sum(len({record.processor for record in block}) > 1 for block in blocks.values())
+    if mixed:
+        effect = (
+            f"In {mixed} of {counted(len(blocks), 'block')} the solvers ran on different processors, "
+            "which is unfair under a time budget."
+        )
+    else:
+        effect = (
+            "Each block ran on one kind of processor, so the tests are fair, but times are not comparable."
+        )
+    yield f"Mixed hardware: the runs were made on {tally}. {effect}"
+
+
+def _starved(records: list[RunRecord]) -> Iterator[str]:
+    for host, own in group_by(records, lambda record: record.host).items():
+        times = [(r.cpu_seconds, r.wall_seconds) for r in own if r.cpu_seconds is not None and r.wall_seconds]
+        starved = sum(cpu < _LEAST_CPU_SHARE * (wall - _START_UP_SECONDS) for cpu, wall in times)
+        if starved > _STARVED_SHARE * len(times):
+            yield (
+                f"Starved machine{f' {host}' if host else ''}: {starved} of {counted(len(times), 'run')} had a "
+                f"processor for under {_LEAST_CPU_SHARE:.0%} of their time. Budgets count CPU time only, but "
+                "other work on a machine still slows a run through shared caches and cores."
+            )

@@ -1,0 +1,97 @@
+"""Write the page, and each of its tables and figures as files of their own."""
+
+import base64
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+from urllib.parse import quote
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from studies.configs import FORMAT
+from studies.report.analysis import Analysis
+from studies.report.folder import ReportFolder
+from studies.report.scores import group_by
+from studies.report.sections import Picture, Section
+from studies.report.table import Table, cell_text
+from studies.report.wording import counted
+
+PAGE = "report.html"
+_MOST_ROWS = 400
+_MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
+
+
+def write_page(
+    analysis: Analysis,
+    sections: Iterable[Section],
+    folder: ReportFolder,
+    *,
+    findings: Sequence[str],
+    warnings: Sequence[str],
+) -> None:
+    """Write report.html last, so that the files it links to are there."""
+    environment = Environment(
+        loader=PackageLoader("studies.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["cell"] = cell_text
+    records = [run.record for run in analysis.runs if run.record.host or run.record.processor]
+    machines = group_by(records, lambda record: (record.host, record.processor))
+    page = environment.get_template(PAGE).render(
+        data=analysis.data,
+        extent=_extent(analysis),
+        findings=findings,
+        warnings=warnings,
+        sections=[(section, _publish(section, folder)) for section in sections],
+        machines={machine: counted(len(own), "run") for machine, own in machines.items()},
+        configs=json.dumps({"format": FORMAT, "configs": list(analysis.data.configs)}, ensure_ascii=False),
+        most_rows=_MOST_ROWS,
+    )
+    folder.write(PAGE, page)
+
+
+def _extent(analysis: Analysis) -> list[str]:
+    data = analysis.data
+    facts = [counted(len(data.solvers), "solver")]
+    if analysis.runs:
+        maximise = data.maximise or [False] * len(data.objectives)
+        goals = (
+            f"{name} ({'max' if up else 'min'})" for name, up in zip(data.objectives, maximise, strict=True)
+        )
+        instances = sum(len(results.instances) for results in analysis.sizes)
+        kind = "paired run" if data.paired else "unpaired run"
+        facts += [counted(instances, "instance"), counted(len(analysis.runs), kind), ", ".join(goals)]
+    return facts
+
+
+def _publish(section: Section, folder: ReportFolder) -> list[dict[str, Any]]:
+    """Write a section's tables and figures, and return what the page needs to show them."""
+    return [
+        _publish_picture(item, folder) if isinstance(item, Picture) else _publish_table(item, folder)
+        for item in section.items
+        if isinstance(item, Picture) or item.rows
+    ]
+
+
+def _publish_table(table: Table, folder: ReportFolder) -> dict[str, Any]:
+    files = {"csv": table.to_csv(), "tex": table.to_latex()}
+    return {"item": table, "links": _write_files(folder, "tables", table.name, files), "source": None}
+
+
+def _publish_picture(picture: Picture, folder: ReportFolder) -> dict[str, Any]:
+    suffix = min(_MEDIA_TYPES, key=lambda suffix: len(picture.files[suffix]))
+    source = f"data:{_MEDIA_TYPES[suffix]};base64,{base64.b64encode(picture.files[suffix]).decode()}"
+    links = _write_files(folder, "figures", picture.name, picture.files)
+    return {"item": picture, "links": links, "source": source}
+
+
+def _write_files(
+    folder: ReportFolder, parent: str, name: str, files: Mapping[str, str | bytes]
+) -> dict[str, str]:
+    stem = folder.claim(parent, name)
+    for suffix, content in files.items():
+        folder.write(f"{stem}.{suffix}", content)
+    return {suffix: quote(f"{stem}.{suffix}") for suffix in files}

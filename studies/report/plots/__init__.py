@@ -1,0 +1,1 @@
+"""The report's figures. Matplotlib loads only when this package's modules do."""

@@ -1,0 +1,182 @@
+"""What all figures share: style, solver colours, layout and file formats.
+
+Margins are fixed in inches. Matplotlib's automatic layouts would double the cost of a figure.
+"""
+
+import io
+import logging
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+# Okabe and Ito's colour-blind-safe palette, continued with Paul Tol's "muted" one.
+COLOURS = (
+    *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000"),
+    *("#882255", "#999933", "#332288", "#44AA99", "#AA4499"),
+)
+_MARKERS = "osD^vPX<>*h"
+GREY = "#6b7280"
+WIDTH = 7.0
+_DPI = 200
+_LETTER_WIDTH = 0.068  # inches, on average, at the font size below
+_LONGEST_LABEL = 30
+_STYLE = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "axes.formatter.limits": (-4, 6),
+    "grid.color": "#e5e7eb",
+    "grid.linewidth": 0.5,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": "black",
+    "ytick.labelcolor": "black",
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+    "text.parse_math": False,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "svg.fonttype": "none",
+    "svg.hashsalt": "paretune",
+}
+
+
+class Palette:
+    """One colour and marker for each solver, the same in every figure."""
+
+    def __init__(self, solvers: Sequence[str]) -> None:
+        self._position = {solver: index for index, solver in enumerate(solvers)}
+
+    def colour(self, solver: str) -> str:
+        return COLOURS[self._position[solver] % len(COLOURS)]
+
+    def line(self, solver: str) -> dict[str, Any]:
+        """Keywords for a line or markers of this solver."""
+        return {"color": self.colour(solver), "marker": _MARKERS[self._position[solver] % len(_MARKERS)]}
+
+    def legend(self, figure: Figure, solvers: Sequence[str]) -> None:
+        """Name the solvers across the top of a figure."""
+        handles = [Line2D([], [], **self.line(solver)) for solver in solvers]
+        figure.legend(handles, map(label, solvers), loc="upper center", ncols=_legend_columns(solvers))
+
+
+@contextmanager
+def report_style() -> Iterator[None]:
+    """The report's style, whatever the user's matplotlibrc says. Draw and save within it."""
+    logging.getLogger("fontTools").setLevel(logging.WARNING)
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing")
+        yield
+
+
+def panels(
+    count: int,
+    *,
+    columns: int,
+    height: float,
+    left: float = 0.75,
+    right: float = 0.2,
+    top: float = 0.3,
+    bottom: float = 0.5,
+    gaps: tuple[float, float] = (0.25, 0.5),
+    width: float = WIDTH,
+) -> tuple[Figure, list[Axes]]:
+    """A figure with `count` axes, filled row by row. All lengths are in inches."""
+    rows = math.ceil(count / columns)
+    total = top + bottom + rows * height + (rows - 1) * gaps[1]
+    across = (width - left - right - (columns - 1) * gaps[0]) / columns
+    figure = Figure(figsize=(width, total))
+    axes = []
+    for index in range(count):
+        row, column = divmod(index, columns)
+        x, y = left + column * (across + gaps[0]), total - top - height - row * (height + gaps[1])
+        panel = figure.add_axes((x / width, y / total, across / width, height / total))
+        panel.xaxis.set_label_coords(0.5, -0.28 / height)
+        panel.yaxis.set_label_coords(-0.58 / across, 0.5)
+        for axis in (panel.xaxis, panel.yaxis):
+            axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axes.append(panel)
+    return figure, axes
+
+
+def label(text: object) -> str:
+    """The user's text on one line, short enough for a figure."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in str(text))
+    half = _LONGEST_LABEL // 2
+    return shown if len(shown) <= _LONGEST_LABEL else f"{shown[: half - 1]}…{shown[-half:]}"
+
+
+def label_width(texts: Sequence[object]) -> float:
+    """The inches that the longest of these labels needs."""
+    return 0.2 + _LETTER_WIDTH * max((len(label(text)) for text in texts), default=0)
+
+
+def legend_height(solvers: Sequence[str]) -> float:
+    """The inches that `Palette.legend` needs."""
+    return 0.1 + 0.18 * math.ceil(len(solvers) / _legend_columns(solvers))
+
+
+def name_rows(panel: Axes, names: Sequence[str], *, labelled: bool = True) -> None:
+    """Give a panel one row for each name, from the top down."""
+    panel.set_yticks(range(len(names)) if labelled else [], map(label, names) if labelled else [])
+    panel.set_ylim(max(len(names), 1) - 0.5, -0.5)
+    panel.tick_params(axis="y", length=0)
+    panel.grid(axis="x")
+
+
+def fit_scale(axis: Axis, values: Sequence[float] | np.ndarray) -> None:
+    """Make an axis logarithmic if `values` span decades, with a linear stretch if they reach zero."""
+    positive = [value for value in values if value > 0]
+    if not positive or max(positive) < 20 * min(positive):
+        return
+    set_scale = axis.axes.set_xscale if axis is axis.axes.xaxis else axis.axes.set_yscale
+    if len(positive) == len(values):
+        set_scale("log")
+        axis.set_major_locator(LogLocator(numticks=5))
+    else:
+        least, most = math.floor(math.log10(min(positive))), math.floor(math.log10(max(positive)))
+        least, step = max(least, most - 6), math.ceil(min(most - least + 1, 7) / 3)
+        set_scale("symlog", linthresh=10.0**least, linscale=step)
+        axis.set_major_locator(FixedLocator([0, *10.0 ** np.arange(most, least - 1, -step)]))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(_power_text))
+
+
+def render(figure: Figure) -> dict[str, bytes]:
+    """A figure as PDF, SVG and PNG. The same figure always gives the same bytes."""
+    options: dict[str, dict[str, Any]] = {
+        "pdf": {"metadata": {"CreationDate": None}},
+        "svg": {"metadata": {"Date": None}},
+        "png": {"pil_kwargs": {"compress_level": 3}},
+    }
+    files = {}
+    for suffix, keywords in options.items():
+        stream = io.BytesIO()
+        figure.savefig(stream, format=suffix, dpi=_DPI, **keywords)
+        files[suffix] = stream.getvalue()
+    return files
+
+
+def _legend_columns(solvers: Sequence[str]) -> int:
+    return max(1, min(len(solvers), int(WIDTH / (label_width(solvers) + 0.35))))
+
+
+def _power_text(value: float, _position: int) -> str:
+    if value == 0 or 1e-3 <= value < 1e5:
+        return f"{value:g}"
+    return "10" + str(round(math.log10(abs(value)))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))

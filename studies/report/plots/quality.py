@@ -1,0 +1,117 @@
+"""Critical-difference diagrams and box plots of the indicators at one size."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cbook import boxplot_stats
+from matplotlib.figure import Figure
+
+from indicators import Comparison
+from studies.report.analysis import Contest
+from studies.report.plots.canvas import GREY, Palette, fit_scale, label, label_width, name_rows, panels
+from studies.report.scores import INDICATOR_NAMES
+from studies.report.wording import capitalised
+
+_BAR_STEP, _ROW_STEP, _HEAD = 0.08, 0.16, 0.4  # inches
+
+
+def rank_diagram(comparisons: Mapping[str, Comparison], palette: Palette) -> Figure:
+    """For each indicator, the solvers on an axis of mean rank, with bars joining those not told apart."""
+    solvers = list(next(iter(comparisons.values())).mean_ranks)
+    bars = max(len(tied_groups(comparison)) for comparison in comparisons.values())
+    height = _HEAD + _BAR_STEP * bars + _ROW_STEP * (math.ceil(len(solvers) / 2) + 0.6)
+    side = label_width(solvers) + 0.7
+    figure, axes = panels(
+        len(comparisons),
+        columns=1,
+        height=height,
+        left=side,
+        right=side,
+        top=0.05,
+        bottom=0.05,
+        gaps=(0, 0.08),
+    )
+    for panel, (indicator, comparison) in zip(axes, comparisons.items(), strict=True):
+        panel.set(xlim=(1, len(solvers)), ylim=(height - _HEAD, -_HEAD))
+        panel.set_axis_off()
+        title = f"Mean rank by {INDICATOR_NAMES[indicator]}"
+        panel.text((1 + len(solvers)) / 2, -0.25, title, ha="center", fontsize=8.5)
+        _draw_ranks(panel, comparison, palette, _BAR_STEP * bars)
+    return figure
+
+
+def tied_groups(comparison: Comparison) -> list[list[str]]:
+    """The longest stretches of the ranking within which no pair differs significantly."""
+    order = list(comparison.mean_ranks)
+    groups, covered = [], 0
+    for start in range(len(order)):
+        stop = start + 1
+        while stop < len(order) and _all_tied(comparison, order[start : stop + 1]):
+            stop += 1
+        if stop > max(covered, start + 1):
+            groups.append(order[start:stop])
+            covered = stop
+    return groups
+
+
+def box_plots(contest: Contest, indicators: Sequence[str], palette: Palette) -> Figure:
+    """The spread of each indicator over the matched runs of each solver."""
+    solvers = list(contest.matched)
+    columns = 3 if len(indicators) == 3 else 2
+    figure, axes = panels(
+        len(indicators),
+        columns=columns,
+        height=0.25 + 0.25 * len(solvers),
+        left=label_width(solvers),
+        top=0.1,
+        gaps=(0.3, 0.6),
+    )
+    for index, (panel, indicator) in enumerate(zip(axes, indicators, strict=True)):
+        samples = [contest.values(solver, indicator) for solver in solvers]
+        medians = [float(np.median(sample)) for sample in samples]
+        if max(medians) > 20 * min(medians):
+            fit_scale(panel.xaxis, np.concatenate(samples))
+        for row, (solver, sample) in enumerate(zip(solvers, samples, strict=True)):
+            _draw_box(panel, row, sample, palette.colour(solver))
+        name_rows(panel, solvers, labelled=index % columns == 0)
+        panel.set_xlabel(capitalised(INDICATOR_NAMES[indicator]))
+    return figure
+
+
+def _all_tied(comparison: Comparison, solvers: Sequence[str]) -> bool:
+    return all(comparison.pairs[pair].verdict == "tie" for pair in combinations(solvers, 2))
+
+
+def _draw_ranks(panel: Axes, comparison: Comparison, palette: Palette, bar_room: float) -> None:
+    ranks = comparison.mean_ranks
+    count = len(ranks)
+    panel.plot(range(1, count + 1), [0] * count, color=GREY, linewidth=0.8, marker=2, clip_on=False)
+    for rank in range(1, count + 1):
+        panel.text(rank, -0.09, str(rank), ha="center", color=GREY)
+    for index, (solver, rank) in enumerate(ranks.items()):
+        on_left = index < count / 2
+        depth = bar_room + _ROW_STEP * (1 + (index if on_left else count - 1 - index))
+        overhang = 0.03 * (count - 1)
+        edge, outward = (1 - overhang, -1) if on_left else (count + overhang, 1)
+        panel.plot(
+            [rank, rank, edge], [0, depth, depth], markevery=[0], clip_on=False, **palette.line(solver)
+        )
+        text = f"{label(solver)} ({rank:.2f})"
+        panel.text(edge + outward * overhang / 3, depth, text, ha="right" if on_left else "left", va="center")
+    for index, group in enumerate(tied_groups(comparison)):
+        ends = [ranks[group[0]], ranks[group[-1]]]
+        panel.plot(ends, [0.03 + _BAR_STEP * (index + 1)] * 2, "-s", color="black", lw=3, ms=2, clip_on=False)
+
+
+def _draw_box(panel: Axes, row: int, sample: np.ndarray, colour: str) -> None:
+    (box,) = boxplot_stats(sample)
+    whiskers = [box["whislo"], box["q1"], np.nan, box["q3"], box["whishi"]]
+    panel.plot(whiskers, [row] * 5, color=colour, linewidth=0.9)
+    corners = [box["q1"], box["q3"], box["q3"], box["q1"]], row + np.array([-0.3, -0.3, 0.3, 0.3])
+    panel.fill(*corners, facecolor=(colour, 0.3), edgecolor=colour, linewidth=0.9)
+    panel.plot([box["med"]] * 2, [row - 0.3, row + 0.3], color=colour, linewidth=2, solid_capstyle="butt")
+    if len(box["fliers"]):
+        panel.plot(box["fliers"], [row] * len(box["fliers"]), ".", color=colour, markersize=3)

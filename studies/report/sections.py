@@ -1,0 +1,116 @@
+"""The page's outline: which text, tables and figures each section holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from studies.report import tables, tuning
+from studies.report.analysis import Analysis, SizeResults
+from studies.report.findings import coverage
+from studies.report.scores import HYPERVOLUME
+from studies.report.table import Table
+from studies.report.wording import listed, size_name
+
+if TYPE_CHECKING:
+    from studies.report.figures import Figures
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A finished figure: its files by suffix, and its width in inches. A folded one opens on a click."""
+
+    name: str
+    caption: str
+    files: Mapping[str, bytes]
+    width: float
+    folded: bool
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading, then paragraphs, warnings, and tables and figures."""
+
+    title: str
+    paragraphs: Sequence[str]
+    items: Sequence[Table | Picture]
+    warnings: Sequence[str] = ()
+
+
+def outline(analysis: Analysis, figures: Figures | None) -> Iterator[Section]:
+    """The sections for which there is something to show."""
+    if analysis.sizes:
+        yield _verdicts(analysis)
+    if any(results.has_checkpoints for results in analysis.sizes):
+        yield _budgets(analysis, figures.of_budgets() if figures else [])
+    for results in analysis.sizes:
+        yield _size(analysis, results, figures.of_size(results) if figures else [])
+    if analysis.data.configs or analysis.data.tunings:
+        yield _tuning(analysis, figures.of_tuning() if figures else [])
+    if analysis.sizes:
+        yield Section("Runs", [], [tables.effort_table(analysis), tables.failure_table(analysis)])
+
+
+def _verdicts(analysis: Analysis) -> Section:
+    text = (
+        "Each objective is scaled to [0, 1] over all final fronts of an instance, and their non-dominated "
+        "union is the reference set. An indicator measures how far a run falls short of that set. "
+        f"Differences count as significant at p < {analysis.data.significance:g}. "
+        "A tie means that no difference was shown, not that there is none."
+    )
+    items = [tables.verdict_table(analysis, indicator) for indicator in analysis.indicators]
+    return Section("Verdicts", [text], [*items, tables.points_per_order_table(analysis)])
+
+
+def _budgets(analysis: Analysis, pictures: list[Picture]) -> Section:
+    data = analysis.data
+    paragraphs = [
+        "Each run kept its front at checkpoints. These are scored on the scale of the final fronts, so an "
+        "early front can lie wholly beyond the hypervolume's reference point; epsilon still tells such "
+        "fronts apart. Every checkpoint is tested on its own, with no correction for their number."
+    ]
+    budgets = [
+        f"{size_name(size)}: 100% is {data.budgets.get(size, 'the whole run')}"
+        + (
+            f", tuned for {tuned}."
+            if (tuned := tuning.tuned_budget(data, size))
+            else ", not tuned at this size."
+        )
+        for size in (results.size for results in analysis.sizes)
+    ]
+    paragraphs.append(
+        " ".join([*budgets, "A solver tuned for a shorter budget might do better at that budget."])
+    )
+    untimed = {
+        solver: None
+        for results in analysis.sizes
+        for solver in results.overall.matched
+        if len(results.overall.fractions(solver)) == 1
+    }
+    if untimed:
+        paragraphs.append(f"Without checkpoints, and so left out of the tests by budget: {listed(untimed)}.")
+    return Section("Budget", paragraphs, [*pictures, tables.budget_table(analysis)])
+
+
+def _size(analysis: Analysis, results: SizeResults, pictures: list[Picture]) -> Section:
+    paragraphs = []
+    if budget := analysis.data.budgets.get(results.size):
+        paragraphs.append(f"The budget of a run is {budget}.")
+    if comparison := results.overall.compare(HYPERVOLUME):
+        paragraphs.append(f"Test: {comparison.test}. {coverage(results.overall, analysis.data)}")
+    items = [tables.pair_table(analysis, results), tables.instance_table(analysis, results)]
+    if len(results.instances) > 1:
+        items.append(tables.instance_pair_table(analysis, results))
+    return Section(size_name(results.size), [" ".join(paragraphs)], [*items, *pictures])
+
+
+def _tuning(analysis: Analysis, pictures: list[Picture]) -> Section:
+    data = analysis.data
+    items = [
+        *tuning.configuration_tables(data),
+        tuning.gain_table(data),
+        *pictures,
+        tuning.importance_table(data),
+    ]
+    return Section("Tuning", [], items, tuning.tuning_warnings(data))

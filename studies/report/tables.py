@@ -1,0 +1,197 @@
+"""The tables of a comparison."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from indicators import Comparison, Pair
+from studies.report.analysis import Analysis, Contest, SizeResults
+from studies.report.scores import INDICATOR_NAMES, ScoredRun, group_by
+from studies.report.table import Cell, Mark, Table, p_value_cell
+from studies.report.wording import capitalised, percent, size_name
+
+_SYMBOLS = {"better": ("≻", r"\succ"), "worse": ("≺", r"\prec"), "tie": ("≃", r"\simeq")}
+_PAIR_HEADER = ["Solver", "Verdict", "Other", "p-value", "Median difference", "Low", "High", "Wins"]
+_SYMBOL_NOTE = (
+    "≻ the row's solver is significantly better, ≺ significantly worse, ≃ no difference was shown, "
+    "† not confirmed by a test of the pair alone."
+)
+
+
+def verdict_table(analysis: Analysis, indicator: str) -> Table:
+    """One indicator at every size: means, and who beats whom."""
+    solvers = analysis.data.solvers
+    rows = []
+    for results in analysis.sizes:
+        comparison = results.overall.compare(indicator)
+        for solver in solvers:
+            rank = comparison.mean_ranks.get(solver) if comparison else None
+            marks = [_versus(comparison, solver, other) for other in solvers]
+            summary = _summary(results.overall, solver, indicator)
+            rows.append([str(results.size), solver, *summary, rank, *marks])
+    caption = f"{capitalised(INDICATOR_NAMES[indicator])}; lower is better. {_SYMBOL_NOTE}"
+    return Table(indicator, caption, ["Size", "Solver", "Mean", "Std", "Mean rank", *solvers], rows, keys=1)
+
+
+def points_per_order_table(analysis: Analysis) -> Table:
+    """The mean number of points that one order decodes to."""
+    rows: list[list[Cell]] = []
+    for results in analysis.sizes:
+        runs = _completed(results.overall)
+        means = [
+            _mean([run.record.points_per_order for run in runs.get(s, [])]) for s in analysis.data.solvers
+        ]
+        if any(means):
+            rows.append([str(results.size), *means])
+    caption = "Mean number of points that one order of jobs decodes to."
+    return Table("points_per_order", caption, ["Size", *analysis.data.solvers], rows)
+
+
+def effort_table(analysis: Analysis) -> Table:
+    """How many runs each solver made, and what they spent."""
+    rows: list[list[Cell]] = []
+    for results in analysis.sizes:
+        completed = _completed(results.overall)
+        for solver in analysis.data.solvers:
+            failed = sum(run.failed and run.record.solver == solver for run in results.overall.runs)
+            records = [run.record for run in completed.get(solver, [])]
+            points = _mean([len(record.points) for record in records if record.points is not None])
+            evaluations = _mean([record.evaluations for record in records])
+            seconds = _mean([record.cpu_seconds for record in records])
+            rows.append([str(results.size), solver, len(records), failed, points, evaluations, seconds])
+    header = ["Size", "Solver", "Completed", "Failed", "Points", "Evaluations", "CPU seconds"]
+    return Table("runs", "Runs, and the means of a completed run.", header, rows, keys=1)
+
+
+def failure_table(analysis: Analysis) -> Table:
+    """Every failed run with its error."""
+    rows: list[list[Cell]] = [
+        [str(run.record.size), run.record.solver, run.record.instance, run.record.run, brief(run.error)]
+        for run in analysis.runs
+        if run.error is not None
+    ]
+    return Table("failed_runs", "Failed runs.", ["Size", "Solver", "Instance", "Run", "Error"], rows)
+
+
+def pair_table(analysis: Analysis, results: SizeResults) -> Table:
+    """Each pair of solvers at one size, with p-value, effect size and interval."""
+    caption = (
+        f"{size_name(results.size)}: every pair. The median difference is the solver's indicator minus the "
+        f"other's, with its {100 * (1 - analysis.data.significance):g}% interval from Low to High. "
+        "Wins is the share of comparisons of single runs that the solver wins, with ties as half."
+    )
+    rows = list(_pair_rows(analysis, results.overall))
+    folded = len(results.overall.matched) > 4
+    return Table(f"pairs-{results.size}", caption, ["Indicator", *_PAIR_HEADER], rows, keys=1, folded=folded)
+
+
+def instance_table(analysis: Analysis, results: SizeResults) -> Table:
+    """Each instance's means, and the solvers that no other beats on it."""
+    solvers = analysis.data.solvers
+    rows = []
+    for indicator in analysis.indicators:
+        for name, contest in results.instances.items():
+            means = [_summary(contest, solver, indicator)[0] for solver in solvers]
+            rows.append([INDICATOR_NAMES[indicator], name, *means, _leaders(contest.compare(indicator))])
+    caption = f"{size_name(results.size)}: means per instance, and the solvers that no other beats there."
+    header = ["Indicator", "Instance", *solvers, "Unbeaten"]
+    return Table(f"instances-{results.size}", caption, header, rows, keys=1, folded=len(rows) > 20)
+
+
+def instance_pair_table(analysis: Analysis, results: SizeResults) -> Table:
+    """Each pair of solvers on each instance."""
+    rows = [
+        [name, *row] for name, contest in results.instances.items() for row in _pair_rows(analysis, contest)
+    ]
+    caption = f"{size_name(results.size)}: every pair on every instance, each instance tested on its own."
+    header = ["Instance", "Indicator", *_PAIR_HEADER]
+    return Table(f"instance_pairs-{results.size}", caption, header, rows, keys=2, folded=True)
+
+
+def budget_table(analysis: Analysis) -> Table:
+    """At each checkpoint, the leading solver against its closest rival."""
+    rows = []
+    for results in analysis.sizes:
+        for indicator, comparisons in results.by_budget.items():
+            for fraction, comparison in comparisons.items():
+                leader = front_runner(comparison)
+                others = [solver for solver in comparison.mean_ranks if solver != leader]
+                rival = max(others, key=lambda other: comparison.pairs[leader, other].p_value)
+                place = [str(results.size), INDICATOR_NAMES[indicator], percent(fraction)]
+                rows.append([*place, *_pair_cells(comparison, leader, rival)])
+    caption = "At each checkpoint, the leading solver against the rival that it is least sure to beat."
+    return Table(
+        "budgets", caption, ["Size", "Indicator", "Budget", *_PAIR_HEADER], rows, keys=2, folded=True
+    )
+
+
+def front_runner(comparison: Comparison) -> str:
+    """The winner, or else the solver with the best mean rank."""
+    return comparison.winner or next(iter(comparison.mean_ranks))
+
+
+def brief(error: str, limit: int = 300) -> str:
+    """An error on one line. A long one keeps its start and its end, where a traceback has the cause."""
+    text = " ".join(error.split())
+    return text if len(text) <= limit else f"{text[: limit // 3]} ... {text[-2 * limit // 3 :]}"
+
+
+def _pair_rows(analysis: Analysis, contest: Contest) -> Iterator[list[Cell]]:
+    for indicator, comparison in analysis.comparisons(contest).items():
+        for solver, other in combinations(comparison.mean_ranks, 2):
+            yield [INDICATOR_NAMES[indicator], *_pair_cells(comparison, solver, other)]
+
+
+def _pair_cells(comparison: Comparison, solver: str, other: str) -> list[Cell]:
+    pair = comparison.pairs[solver, other]
+    effect = pair.effect
+    return [
+        solver,
+        _mark(pair),
+        other,
+        p_value_cell(pair.p_value),
+        effect.median,
+        effect.low,
+        effect.high,
+        effect.wins,
+    ]
+
+
+def _versus(comparison: Comparison | None, solver: str, other: str) -> Cell:
+    if solver == other:
+        return ""
+    pair = comparison.pairs.get((solver, other)) if comparison else None
+    return _mark(pair) if pair else None
+
+
+def _mark(pair: Pair) -> Mark:
+    text, latex = _SYMBOLS[pair.verdict]
+    if pair.confirmed:
+        return Mark(pair.verdict, text, f"${latex}$", pair.verdict)
+    return Mark(f"{pair.verdict} (unconfirmed)", f"{text}†", f"${latex}^\\dagger$", pair.verdict)
+
+
+def _summary(contest: Contest, solver: str, indicator: str) -> list[Cell]:
+    if solver not in contest.matched:
+        return [None, None]
+    values = contest.values(solver, indicator)
+    deviation = float((values - values[0]).std(ddof=1)) if len(values) > 1 else None
+    return [contest.mean(solver, indicator), deviation]
+
+
+def _leaders(comparison: Comparison | None) -> str | None:
+    if comparison is None:
+        return None
+    if comparison.too_few:
+        return "too few runs to tell"
+    return "all" if len(comparison.leaders) == len(comparison.mean_ranks) else ", ".join(comparison.leaders)
+
+
+def _completed(contest: Contest) -> dict[str, list[ScoredRun]]:
+    return group_by((run for run in contest.runs if not run.failed), lambda run: run.record.solver)
+
+
+def _mean(values: Sequence[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return float(np.mean(known)) if known else None

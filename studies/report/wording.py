@@ -1,0 +1,35 @@
+"""Small pieces of English that the findings, tables and figures share."""
+
+from collections.abc import Iterable
+
+from studies.report.data import Size
+
+ALL_INSTANCES = "all"
+
+
+def size_name(size: Size) -> str:
+    """A size as a heading: "20 jobs", or the name of the user's group."""
+    if isinstance(size, int):
+        return counted(size, "job")
+    return "All runs" if size == ALL_INSTANCES else f"Group {size}"
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 run", "2 runs"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[str], last: str = "and") -> str:
+    """A list in a sentence: "a, b and c"."""
+    *rest, final = items
+    return f"{', '.join(rest)} {last} {final}" if rest else final
+
+
+def capitalised(text: str) -> str:
+    """`text` with a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def percent(fraction: float) -> str:
+    """A fraction as "3.16%"."""
+    return f"{100 * fraction:.3g}%"
