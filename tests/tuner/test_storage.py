@@ -1,0 +1,87 @@
+import shutil
+
+import optuna
+import pytest
+from optuna.trial import TrialState
+
+from solvers.space import Parameter, Space
+from tests.tuner.targets import drive, noisy, start, tune
+from tuner import Outcome, TuningError, storage
+
+
+def load(path, name="toy"):
+    return optuna.load_study(study_name=name, storage=f"sqlite:///{path}")
+
+
+def contents(path, name="toy"):
+    return [
+        (t.number, t.state, t.value, t.params, t.distributions, t.intermediate_values, t.user_attrs)
+        for t in load(path, name).trials
+    ]
+
+
+def crashing(experiment):
+    return Outcome(None, "boom") if experiment.parameters["size"] > 120 else noisy(experiment)
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    path = tmp_path_factory.mktemp("unbroken") / "optuna.sqlite"
+    return path, *tune(crashing, storage=path)
+
+
+def test_the_study_holds_every_run_and_its_best_trial_is_the_winner(unbroken):
+    path, result, made = unbroken
+    study = load(path)
+    assert study.best_params == result.parameters
+    assert {trial.state for trial in study.trials} == {
+        TrialState.COMPLETE,
+        TrialState.PRUNED,
+        TrialState.FAIL,
+    }
+    assert sum(len(trial.intermediate_values) for trial in study.trials) == len(made) - result.failed_runs
+    assert {trial.user_attrs["error"] for trial in study.get_trials(states=[TrialState.FAIL])} == {"boom"}
+
+
+def test_direct_writing_stores_what_optuna_itself_would(unbroken, tmp_path, monkeypatch):
+    monkeypatch.setattr(storage, "KNOWN_SCHEMA", "another")
+    tune(crashing, storage=tmp_path / "slow.sqlite")
+    assert contents(tmp_path / "slow.sqlite") == contents(unbroken[0])
+
+
+def test_resuming_repeats_no_trial_and_leaves_none_running(unbroken, tmp_path):
+    path = tmp_path / "optuna.sqlite"
+    for stop_after in (25, 50):
+        tuning = start(storage=path)
+        drive(tuning, crashing, stop_after)
+        tuning.close()
+        assert load(path).trials
+        assert all(trial.state.is_finished() for trial in load(path).trials)
+    for _ in range(2):
+        assert tune(crashing, storage=path)[0] == unbroken[1]
+        assert contents(path) == contents(unbroken[0])
+
+
+def test_a_stale_study_is_replaced_and_its_neighbours_are_kept(unbroken, tmp_path):
+    path = shutil.copy(unbroken[0], tmp_path)
+    tune(storage=path, name="neighbour", runs=20)
+    neighbour = contents(path, "neighbour")
+    other = Space((Parameter("mode", "categorical", values=(True, 2.5)),))
+    tune(lambda experiment: Outcome(experiment.parameters["mode"]), other, storage=path, runs=12)
+    assert {name for trial in load(path).trials for name in trial.params} == {"mode"}
+    assert contents(path, "neighbour") == neighbour
+
+
+def test_any_path_and_a_start_outside_the_tuning_range_can_be_stored(tmp_path):
+    path = tmp_path / "50% of #1? ü" / "optuna.sqlite"
+    space = Space((Parameter("x", "real", low=0.1, high=1, log=True, limits=(0, 9)),))
+    tune(lambda each: Outcome(each.parameters["x"]), space, storage=path, runs=12, starts=[{"x": 0}])
+    assert load(shutil.copy(path, tmp_path)).best_params == {"x": 0}
+
+
+def test_a_damaged_file_is_named_and_left_alone(tmp_path):
+    path = tmp_path / "optuna.sqlite"
+    path.write_text("not a database" * 100)
+    with pytest.raises(TuningError, match=r"optuna\.sqlite.*not a database.*delete"):
+        start(storage=path)
+    assert path.read_text() == "not a database" * 100
