@@ -99,7 +99,7 @@ def _parse(column: Column, role: str, mark: str) -> list[Number]:
             value = parse_number(cell, mark)
         except CellError as error:
             raise InstanceError(f"{column.place(job)}: {error}") from None
-        if value < 0:
+        if value.numerator < 0:
             raise InstanceError(
                 f"{column.place(job)}: {quote(cell)} is negative, but {MEANINGS[role]} must be 0 or more"
             )

@@ -21,6 +21,8 @@ _SPELLINGS = {
     )
     for mark, other in _OTHER_MARK.items()
 }
+# The common case, which is read quickly. Three decimals could be a group of thousands.
+_PLAIN_DECIMAL = re.compile(r"(\d{1,12})([.,])(\d{1,2}|\d{4,6})", re.ASCII)
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
     rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}(?!\d)|\d[-/. ]+{_MONTH}\b|\b{_MONTH}[-/. ]+\d", re.IGNORECASE
@@ -36,6 +38,8 @@ def decimal_marks(cell: Cell) -> str:
     """The decimal marks under which a cell is a number: ".", ",", both, or "" if it is no number."""
     if isinstance(cell, Decimal) or (cell.isascii() and cell.isdigit()):
         return ".,"
+    if plain := _PLAIN_DECIMAL.fullmatch(cell):
+        return plain[2]
     text = _tidy(cell)
     return "".join(mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text))
 
@@ -65,6 +69,8 @@ def parse_number(cell: Cell, mark: str = ".") -> Number:
         return _exact(cell)
     if cell.isascii() and cell.isdigit() and len(cell) <= _MAX_DIGITS:
         return int(cell)
+    if plain := _PLAIN_DECIMAL.fullmatch(cell):
+        return Fraction(int(plain[1] + plain[3]), 10 ** len(plain[3]))
     marks = decimal_marks(cell)
     if not marks:
         raise CellError(_why_not(cell))

@@ -57,7 +57,7 @@ def unlabelled_table(grid: Grid, options: ReadOptions) -> JobTable:
         raise _unlabelled_error(body.with_rows(plain), above, across, options)
     notices = ["Each row is read as one job."] if width == len(plain) > 1 else []
     if across:
-        body = body.without_comments().transposed()
+        body = body.with_rows(plain).transposed()
         plain = body.rows
     _check_widths(
         body, plain, Counter(len(row.cells) for row in plain).most_common(1)[0][0], "most rows have"

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -102,19 +103,20 @@ def solve(
     from instances import ReadOptions
     from studies.solving import solve_file
 
-    solution = solve_file(
-        file,
-        solver=solver,
-        seconds=seconds,
-        evaluations=evaluations,
-        seed=seed,
-        parameters=_assignments(settings),
-        configs=configs,
-        options=ReadOptions(layout, columns, due_date, h, jobs, sheet, decimal, encoding),
-        pick=_pick(weights, max_earliness, max_tardiness, knee),
-        out=out,
-        notify=_notify,
-    )
+    with _spinner():
+        solution = solve_file(
+            file,
+            solver=solver,
+            seconds=seconds,
+            evaluations=evaluations,
+            seed=seed,
+            parameters=_assignments(settings),
+            configs=configs,
+            options=ReadOptions(layout, columns, due_date, h, jobs, sheet, decimal, encoding),
+            pick=_pick(weights, max_earliness, max_tardiness, knee),
+            out=out,
+            notify=_notify,
+        )
     _show(solution, as_json, out)
 
 
@@ -156,6 +158,16 @@ def decode(
         notify=_notify,
     )
     _show(solution, as_json, out)
+
+
+def _spinner() -> AbstractContextManager[object]:
+    if not sys.stderr.isatty():
+        return nullcontext()
+    from rich.console import Console
+
+    return Console(stderr=True).status(
+        "Searching. A solver's first run compiles it, which can take a minute."
+    )
 
 
 def _assignments(settings: list[str] | None) -> dict[str, str]:

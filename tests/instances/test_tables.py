@@ -143,7 +143,10 @@ def test_another_code_page_can_be_named(read):
     assert read("name,p,d\nЩит,3,5\n".encode("cp1251"), encoding="cp1251").job_names == ("Щит",)
 
 
-@given(st.decimals(min_value=0, max_value=10**9, places=4), st.sampled_from([",.", ".,", " ,", "'."]))
+DECIMALS = st.sampled_from([1, 2, 4, 7]).flatmap(lambda places: st.decimals(0, 10**7, places=places))
+
+
+@given(DECIMALS, st.sampled_from([",.", ".,", " ,", "'."]))
 def test_any_spelling_of_a_decimal_is_read_exactly(value, marks):
     text = f"{value:,f}".translate(str.maketrans(",.", marks))
     assert parse_number(text) == Fraction(value)
@@ -188,6 +191,7 @@ def test_a_bad_value_is_named_by_file_row_column_and_cause(read, cell, cause):
         ("", {}, "empty"),
         ("p,d\n", {}, "no jobs"),
         ("just words\n", {}, "no jobs"),
+        ("#a,3,x\n", {"columns": "p", "h": 1}, "row 1.*column 3"),
         (bytes(range(256)) * 4, {}, "not a text file"),
         ("p,d\n3,5\n".encode("utf-16")[:-1], {}, "not valid utf-16"),
         ("3,5,7\n4,9,2\n", {}, "'p d w' or 'p w d' or 'p alpha beta'.*--columns"),

@@ -34,7 +34,10 @@ function drawFront(svg, points) {
 
 // The time scale of some jobs. Only a chart of all jobs makes room for every release date and due date.
 function timeScale(jobs) {
-  if (jobs.length < jobCount) return linearScale(jobs[0].idleFrom, jobs.at(-1).end, GANTT.left, GANTT.right);
+  if (jobs.length < jobCount) {
+    const [{ idleFrom, start }, { end }] = [jobs[0], jobs.at(-1)];
+    return linearScale(Math.max(idleFrom, start - (end - start) / 20), end, GANTT.left, GANTT.right);
+  }
   const last = jobs.reduce((latest, job) => Math.max(latest, job.end, job.due), 0);
   return linearScale(0, last, GANTT.left, GANTT.right);
 }
@@ -62,7 +65,7 @@ function drawMachine(svg, jobs, shown) {
   }
   draw(svg, "text", { class: "right", x: GANTT.left - 14, y: top + height / 2 + 4 }, "Machine");
   if (shown.length < jobs.length) {
-    const [from, to] = [x(shown[0].idleFrom), x(shown.at(-1).end)];
+    const [from, to] = [x(shown[0].start), x(shown.at(-1).end)];
     draw(svg, "rect", { class: "window", x: from, width: Math.max(to - from, 1), y: top - 4, height: height + 8 });
     drawTicks(svg, x, top + height + 18);
   }
@@ -92,8 +95,10 @@ function drawGantt(svg, jobs, x, found) {
 
 function drawJob(row, job, x) {
   const within = (time) => Math.min(Math.max(x(time), x.from), x.to);
-  const bar = (classes, from, to) =>
-    draw(row, "rect", { class: classes, x: x(from), width: Math.max(x(to) - x(from), 1), y: -6, height: 12 });
+  const bar = (classes, from, to) => {
+    const width = Math.max(x(to) - within(from), 1);
+    draw(row, "rect", { class: classes, x: within(from), width, y: -6, height: 12 });
+  };
   const mark = (kind, time, outline) => {
     const beyond = time < x.low || time > x.high ? " beyond" : "";
     draw(row, "path", { class: kind + beyond, d: `M${within(time)} 0${outline}z` });

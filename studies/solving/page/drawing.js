@@ -26,7 +26,7 @@ function ticks(scale, count) {
 }
 
 function tickLabel(value) {
-  const notation = value >= 1e7 ? "compact" : "standard";
+  const notation = value >= 1e6 ? "compact" : "standard";
   return value.toLocaleString("en", { notation, maximumSignificantDigits: 10 });
 }
 
