@@ -32,7 +32,7 @@ class Experiment:
 class Outcome:
     """How a run went. Lower scores are better; no score means that it crashed or hung.
 
-    A `rejected` configuration is never run again and cannot win.
+    A `rejected` configuration cannot win, and is left out of the waves planned from then on.
     """
 
     score: float | None

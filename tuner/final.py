@@ -5,7 +5,7 @@ from collections.abc import Sequence, Set
 import numpy as np
 
 from tuner.encoding import Floats
-from tuner.scores import Scores
+from tuner.scores import Run, Scores
 
 
 class FinalRace:
@@ -34,3 +34,16 @@ class FinalRace:
 
     def _rows_of(self, trial: int) -> np.ndarray:
         return self.rows & (self._scores.trial == trial)
+
+
+def safest(ranking: Sequence[int], runs: Sequence[Run]) -> int | None:
+    """The best trial that never failed, of those run on most of the instances where others did."""
+    failed = [experiment for experiment, outcome in runs if outcome.score is None]
+    unsafe = {experiment.configuration_id - 1 for experiment in failed}
+    hard = {experiment.instance for experiment in failed}
+    tried = {(experiment.configuration_id - 1, experiment.instance) for experiment, _ in runs}
+    return max(
+        (trial for trial in ranking if trial not in unsafe),
+        key=lambda trial: sum((trial, instance) in tried for instance in hard),
+        default=None,
+    )

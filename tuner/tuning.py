@@ -1,6 +1,6 @@
 """The tuning of one solver, as a state machine that asks for runs and is told their outcomes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NoReturn
@@ -12,11 +12,11 @@ from solvers.space import Space, Value
 from tuner import findings
 from tuner.encoding import Encoding, Floats
 from tuner.experiments import MINIMUM_RUNS, Experiment, Outcome, TuningError
-from tuner.final import FinalRace
+from tuner.final import FinalRace, safest
 from tuner.ledger import Ledger
 from tuner.plan import plan_for
 from tuner.record import Record
-from tuner.result import Tuned
+from tuner.result import Difference, Tuned
 from tuner.scores import Run, Scores
 from tuner.search import Search
 from tuner.storage import StoredStudy
@@ -161,38 +161,50 @@ class Tuning:
         search, runs = self._search, self._ledger.runs(self.spent)
         scores = search.learn(runs, busy=())
         race = FinalRace(self._finalists, scores, self._waves[-1].stop, search.rejected)
-        if race.winner is None:
-            self._fail("no finalist worked", runs[self._waves[-1].stop :])
         estimates = self._estimates(scores, race.rows)
         if self._study:
             ended = self._record.ended(runs, estimates | race.values, finalists=self._finalists)
             self._study.append(ended, last=True)
-        winner, last = search.points[race.winner], self._finalists[-1]
-        versus_default = None
-        if search.points[last].parameters == self._default:
-            versus_default = findings.difference(
-                race.raw_scores(race.winner), race.raw_scores(last), len(self._finalists) - 1
-            )
-        warnings = findings.edge_warnings(self._encoding, winner)
-        if search.waiting:
-            warnings.append(
-                f"The budget was too small to try the last {len(search.waiting)} starting configurations."
-            )
+        winner = self._substitute(runs) if race.winner is None else race.winner
+        its_runs = race.raw_scores(winner) if race.winner is not None else scores.raw[scores.trial == winner]
         return Tuned(
-            parameters=dict(winner.parameters),
-            score=float(race.raw_scores(race.winner).mean()),
+            parameters=dict(search.points[winner].parameters),
+            score=float(its_runs.mean()),
             runs=len(runs),
             configurations=len(search.points),
             default=self._default,
             history=tuple(
-                (spent, estimates[trial]) for spent, trial in [*self._leaders, (len(runs), race.winner)]
+                (spent, estimates[trial]) for spent, trial in [*self._leaders, (len(runs), winner)]
             ),
             importance=findings.importance(self._encoding, search.model, self._rng),
-            versus_default=versus_default,
-            warnings=tuple(warnings),
+            versus_default=self._versus_default(race),
+            warnings=tuple(self._warnings(winner, raced=race.winner is not None)),
             failures=findings.failures(runs),
             failed_runs=int(scores.failed.sum()),
         )
+
+    def _substitute(self, runs: list[Run]) -> int:
+        """A winner for a final race that rejections emptied. Crashes alone mean a broken solver."""
+        trial = safest(self._search.ranking, runs)
+        if trial is None or self._search.rejected.isdisjoint(self._finalists):
+            self._fail("no finalist worked", runs[self._waves[-1].stop :])
+        return trial
+
+    def _versus_default(self, race: FinalRace) -> Difference | None:
+        *challengers, last = self._finalists
+        if race.winner is None or self._search.points[last].parameters != self._default:
+            return None
+        return findings.difference(race.raw_scores(race.winner), race.raw_scores(last), len(challengers))
+
+    def _warnings(self, winner: int, *, raced: bool) -> Iterator[str]:
+        if not raced:
+            yield (
+                "All finalists were rejected or failed. The result is the best configuration that never was, "
+                "but it has not been confirmed on fresh seeds."
+            )
+        yield from findings.edge_warnings(self._encoding, self._search.points[winner])
+        if waiting := len(self._search.waiting):
+            yield f"The budget was too small to try the last {waiting} starting configurations."
 
     def _check_first_runs(self) -> None:
         if self._ledger.settled >= FIRST_RUNS:

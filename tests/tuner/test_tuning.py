@@ -235,3 +235,22 @@ def test_an_outcome_cannot_be_told_twice_nor_a_result_read_early():
         tuning.tell(first, Outcome(1.0))
     with pytest.raises(TuningError, match="not finished"):
         tuning.result()
+
+
+@pytest.mark.parametrize("rejected", [True, False])
+def test_when_no_finalist_works_only_rejections_allow_a_substitute(rejected):
+    result, made = tune()
+    final = final_race(made, result)
+
+    def run(experiment):
+        return noisy(experiment) if experiment.index < final[0].index else Outcome(None, "boom", rejected)
+
+    if not rejected:
+        with pytest.raises(TuningError, match="no finalist worked"):
+            tune(run)
+        return
+    result, _ = tune(run)
+    assert result.parameters not in [experiment.parameters for experiment in final]
+    assert regret(result.parameters) < regret(SPACE.defaults())
+    assert "not been confirmed" in result.warnings[0]
+    assert result.versus_default is None

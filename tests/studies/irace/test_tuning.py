@@ -56,6 +56,14 @@ def test_an_infinite_cost_rejects_a_configuration(tmp_path):
     assert failure.count == sum("mode=boost" in call for call in calls(tmp_path))
 
 
+def test_a_configuration_rejected_on_one_instance_cannot_win(tmp_path):
+    before = 'case "$*" in */Instances/b\\ *mode=boost*) echo Inf; exit;; esac'
+    result = tune_scenario(write_scenario(tmp_path, before=before, runs=80), tmp_path / "out")
+    rejected = {" ".join(call[4:]) for call in calls(tmp_path) if call[1] == "2" and "mode=boost" in call}
+    assert rejected
+    assert result.switches not in rejected
+
+
 def test_a_runner_that_sometimes_fails_is_penalised_and_reported(tmp_path, capsys):
     before = 'case "$*" in *mode=boost*) echo out of memory >&2; exit 4;; esac'
     assert tune_scenario(write_scenario(tmp_path, before=before), tmp_path / "out").best["mode"] == "plain"
