@@ -1,0 +1,101 @@
+"""How plain functions become cached machine code.
+
+`kernel` and `inline` mark functions that compiled code may call, `Role` picks among kernels by the type of
+an argument, and `compiled` gives Python a way in.
+"""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypeAlias, TypeVar
+
+import numba
+import numpy as np
+from numba.extending import overload, register_jitable
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Integers: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Order: TypeAlias = NDArray[np.uint32]
+Records: TypeAlias = Any
+
+# Without numba's runtime, arrays are not reference-counted. The counting would cost more than the work.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Let compiled code call `function`."""
+    register_jitable(**_OPTIONS)(function)
+    return function
+
+
+def inline(function: Function) -> Function:
+    """Like `kernel`, for a function so small or so hot that the call must vanish."""
+    register_jitable(forceinline=True, **_OPTIONS)(function)
+    return function
+
+
+class Role:
+    """An operation with one kernel per class of its first argument, a named tuple, chosen at compile time.
+
+    Passing the kernels themselves as arguments would defeat numba's cache.
+    """
+
+    def __init__(self, stub: Callable[..., Any]) -> None:
+        self._kernels: dict[type, Callable[..., Any]] = {}
+        overload(stub, strict=False, jit_options={"forceinline": True, **_OPTIONS})(
+            lambda *types: self._kernels[types[0].instance_class]
+        )
+
+    def played_by(self, actor: type) -> Callable[[Function], Function]:
+        """Register the decorated function for first arguments of class `actor`."""
+
+        def register(function: Function) -> Function:
+            self._kernels[actor] = function
+            return function
+
+        return register
+
+
+def records(shape: int | tuple[int, ...], **fields: type) -> Records:
+    """A zeroed array whose elements have the named fields."""
+    return np.zeros(shape, dtype=_record_type(tuple(fields.items())))
+
+
+def compiled(function: Function, *actors: tuple[Any, ...]) -> Function:
+    """`function` as Python calls it: compiled at the first call, cached on disk, free of the GIL.
+
+    `actors` are the arguments whose classes select roles. Each combination gets a cache file of its own,
+    because numba mixes up the entries of one file when two processes write it at once.
+    """
+    return _dispatcher(function, _class_names(actors))
+
+
+@cache
+def _record_type(fields: tuple[tuple[str, type], ...]) -> np.dtype[Any]:
+    return np.dtype(list(fields), align=True)
+
+
+def _class_names(value: tuple[Any, ...]) -> str:
+    inner = ",".join(_class_names(part) for part in value if isinstance(part, tuple))
+    return f"{type(value).__name__}({inner})"
+
+
+@cache
+def _dispatcher(function: Any, variant: str) -> Any:
+    # numba names the cache file after the function and notices edits to that function's file alone.
+    # With a hash of every kernel in the name, an edited callee is never served stale.
+    copy = FunctionType(function.__code__, function.__globals__, function.__name__)
+    copy.__qualname__ += "_" + hashlib.sha256(_sources() + variant.encode()).hexdigest()[:12]
+    try:
+        return numba.njit(cache=True, nogil=True, **_OPTIONS)(copy)
+    except RuntimeError:  # no folder to cache in is writable
+        return numba.njit(nogil=True, **_OPTIONS)(copy)
+
+
+@cache
+def _sources() -> bytes:
+    return b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))

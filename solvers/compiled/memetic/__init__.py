@@ -1,0 +1,1 @@
+"""The memetic solver: iterated local search along weights, feeding an exactly decoded archive."""
