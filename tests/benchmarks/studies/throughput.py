@@ -52,7 +52,7 @@ def efficiency(scale):
     for phase in (TUNE, COMPARE):
         (_, alone, solving_alone, _), (runs, paired, solving_paired, _) = one[phase], two[phase]
         print(
-            f"{phase}, {runs} runs of 0.2 s: solving takes {solving_alone / alone:.1%} of 1 worker's time and "
+            f"{phase}, {runs} runs of 0.2 s: solving is {solving_alone / alone:.1%} of 1 worker's time and "
             f"{solving_paired / paired / 2:.1%} of 2 workers'; 2 are {alone / paired:.2f} times as fast"
         )
 
