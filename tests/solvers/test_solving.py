@@ -1,0 +1,167 @@
+import os
+import signal
+import threading
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from instances import ReadOptions, generate_bky, read_instances
+from solvers import DECODER_NAMES, SOLVER_NAMES, Budget, ParameterError, decode, solve, solver_space, warm_up
+from solvers.compiled import orders
+from solvers.compiled.assembly import Search, assemble
+from solvers.compiled.timing import new_timing
+from solvers.runner import Runner
+from tests.solvers.oracles import (
+    assert_sound,
+    corners_by_table,
+    job_lists,
+    non_dominated,
+    pairs,
+    random_instance,
+)
+
+JOBS = generate_bky(30, 2, seed=3)[1]
+EVERY_SOLVER = pytest.mark.parametrize("solver", SOLVER_NAMES)
+
+
+def run(instance, solver, evaluations, **options):
+    return solve(instance, solver, budget=Budget(evaluations=evaluations), **options)
+
+
+@pytest.mark.parametrize(("seed", "size"), [(0, 1), (1, 2), (2, 4), (3, 5), (4, 6), (5, 6), (6, 7)])
+def test_on_few_jobs_the_front_is_that_of_enumeration(seed, size):
+    instance = random_instance(seed, size, released=seed % 2)
+    front = non_dominated(p for order in permutations(range(size)) for p in corners_by_table(instance, order))
+    for solver in ("dnsga2-an", "dnsga2-exact", "dibea", "memetic"):
+        assert pairs(run(instance, solver, 100_000)) == front, solver
+
+
+@EVERY_SOLVER
+@settings(max_examples=25)
+@given(job_lists(12))
+def test_every_schedule_passes_the_checker(solver, instance):
+    assert_sound(run(instance, solver, 600))
+
+
+@pytest.mark.parametrize("crossover", ["between", "outside"])
+@pytest.mark.parametrize("mutation", ["swap_weight", "reinsert_weight", "move_weight"])
+def test_each_operator_of_the_baseline_improves_on_its_start_and_stays_feasible(crossover, mutation):
+    weights = {"swap_weight": 0, "reinsert_weight": 0, "move_weight": 0, mutation: 1, "crossover": crossover}
+    start = pairs(run(JOBS, "nsga2", 40))
+    for rates in ({"crossover_rate": 0, "mutation_rate": 1}, {"crossover_rate": 1, "mutation_rate": 0}):
+        result = run(JOBS, "nsga2", 3000, parameters=weights | rates)
+        assert_sound(result)
+        assert non_dominated(start + pairs(result)) == pairs(result) != start
+
+
+@pytest.mark.parametrize("decoder", DECODER_NAMES)
+def test_dibea_works_with_every_decoder(decoder):
+    early, late = (run(JOBS, "dibea", count, parameters={"decoder": decoder}) for count in (20, 4000))
+    assert_sound(late)
+    assert late.points.sum(axis=1).min() < 0.7 * early.points.sum(axis=1).min()
+
+
+@EVERY_SOLVER
+def test_a_time_bounded_run_is_repeated_by_its_evaluations(solver):
+    timed = solve(JOBS, solver, budget=Budget(seconds=0.03), seed=5, checkpoints=(0.1, 0.5))
+    assert pairs(run(JOBS, solver, timed.evaluations, seed=5)) == pairs(timed)
+    for checkpoint in timed.checkpoints:
+        assert np.array_equal(run(JOBS, solver, checkpoint.evaluations, seed=5).points, checkpoint.points)
+
+
+@EVERY_SOLVER
+def test_the_seed_matters_and_the_budget_is_met(solver):
+    first, second = (run(JOBS, solver, 333, seed=seed) for seed in (1, 2))
+    assert pairs(first) != pairs(second)
+    assert 333 <= first.evaluations <= (336 if solver == "memetic" else 333)
+
+
+def test_solvers_start_from_the_same_orders_whatever_their_population():
+    starts = [
+        run(JOBS, solver, 1, parameters={"population": population}).schedule(0).order.tolist()
+        for solver, population in (("nsga2", 50), ("dnsga2-ws", 4), ("dibea", 9))
+    ]
+    assert starts[0] == starts[1] == starts[2]
+    small, large = (run(JOBS, "dnsga2-an", 6, parameters={"population": count}) for count in (6, 60))
+    assert pairs(small) == pairs(large)
+
+
+def test_exact_and_aneja_nair_make_the_same_search():
+    assert pairs(run(JOBS, "dnsga2-exact", 3000)) == pairs(run(JOBS, "dnsga2-an", 3000))
+
+
+def test_unchanged_copies_are_not_counted_and_cannot_hang_a_run():
+    idle = {"crossover_rate": 0, "mutation_rate": 0, "population": 7}
+    assert run(JOBS, "dnsga2-ws", 10**9, parameters=idle).evaluations == 7
+
+
+@pytest.mark.parametrize("growth", [0, 1e-4])
+def test_a_run_overshoots_by_under_two_percent_even_if_its_steps_grow_dearer(growth):
+    search, now = assemble("dnsga2-ws", new_timing(JOBS), solver_space("dnsga2-ws").defaults(), 1, 99), [0.0]
+
+    def advance(archive, steps, evaluations):
+        taken = search.advance(archive, steps, evaluations)
+        now[0] += taken * 1e-5 * (1 + growth * archive.tally["evaluations"][0])
+        return taken
+
+    result = Runner(Search(advance, search.archive), clock=lambda: now[0]).run(JOBS, Budget(seconds=0.5), ())
+    assert 0.5 <= result.cpu_seconds <= 0.51
+
+
+def test_a_run_answers_ctrl_c():
+    warm_up("dnsga2-ws")
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        solve(JOBS, "dnsga2-ws", budget=Budget(seconds=600))
+    signal.signal(signal.SIGINT, previous)
+
+
+@pytest.mark.parametrize("solver", ["dnsga2-an", "dnsga2-exact"])
+def test_too_little_room_for_corners_does_not_change_the_result(solver, monkeypatch):
+    roomy, with_width = pairs(run(JOBS, solver, 500)), orders.with_width
+    monkeypatch.setattr(orders, "with_width", lambda size, attempt: with_width(-14, attempt))
+    assert pairs(run(JOBS, solver, 500)) == roomy
+
+
+def test_segments_join_the_neighbouring_corners_of_each_order():
+    result = decode(replace(JOBS, release=np.zeros(30)), np.arange(30))
+    assert len(result.points) > 2
+    assert np.array_equal(result.segments(), np.stack([result.points[:-1], result.points[1:]], axis=1))
+
+
+def test_memetic_reaches_published_optima(data):
+    optima = (data / "orlib-wt/wtopt40.txt").read_text().split()
+    for instance, optimum in list(zip(read_instances(data / "orlib-wt/wt40.txt"), optima, strict=False))[
+        ::10
+    ]:
+        assert pairs(run(instance, "memetic", 200_000)) == [(0, int(optimum))]
+    first = read_instances(data / "orlib-sch/sch10.txt", ReadOptions(h=0.8))[0]
+    assert run(first, "memetic", 20_000).points.sum(axis=1).min() == 818
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"solver": "dnsga-ws"}, "dnsga2-ws"),
+        ({"solver": "nsga2", "parameters": {"population": 1}}, "population"),
+        ({"solver": "nsga2", "parameters": {"n_alpha": 3}}, "n_alpha"),
+        ({"solver": "dnsga2-ws", "parameters": {"swap_weight": 0, "reinsert_weight": 0}}, "swap_weight"),
+        ({"checkpoints": (0.5, 0.2)}, "rising"),
+    ],
+)
+def test_bad_settings_are_named(options, message):
+    with pytest.raises(ParameterError, match=message):
+        solve(JOBS, budget=Budget(evaluations=1), **options)
+
+
+@pytest.mark.parametrize(
+    "amounts",
+    [{}, {"seconds": 1, "evaluations": 1}, {"seconds": 0}, {"seconds": np.nan}, {"evaluations": 1.5}],
+)
+def test_a_budget_is_one_positive_amount(amounts):
+    with pytest.raises(ParameterError):
+        Budget(**amounts)
