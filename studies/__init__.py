@@ -10,6 +10,7 @@ from studies.errors import InputError, StudyError
 
 _HOMES = {
     "Config": "configs",
+    "assess_fronts": "assess",
     "compare_study": "pipeline.commands",
     "decode_file": "solving",
     "export_configs": "export",

@@ -6,7 +6,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from studies.cli import irace, jobs, study
+from studies.cli import assess, irace, jobs, study
 
 COMMANDS = (
     study.init,
@@ -20,6 +20,7 @@ COMMANDS = (
     jobs.generate,
     jobs.solve,
     jobs.decode,
+    assess.assess,
     irace.irace,
 )
 

@@ -41,7 +41,9 @@ def run(
     retry_failed: RetryFailed = False,
 ) -> None:
     """Tune, freeze, compare and report. Run again, it resumes."""
-    _show(studies.run_study(study, out, workers=workers, scheduler=scheduler, retry_failed=retry_failed))
+    show_report(
+        studies.run_study(study, out, workers=workers, scheduler=scheduler, retry_failed=retry_failed)
+    )
 
 
 def tune(study: Study, out: Out, workers: Workers = None, scheduler: Scheduler = None) -> None:
@@ -68,7 +70,7 @@ def compare(
     retry_failed: RetryFailed = False,
 ) -> None:
     """Compare under frozen configurations. Never tunes."""
-    _show(
+    show_report(
         studies.compare_study(
             study, out, configs=configs, workers=workers, scheduler=scheduler, retry_failed=retry_failed
         )
@@ -87,7 +89,7 @@ def export(
 
 def report(folder: Folder) -> None:
     """Rebuild the report from the stored runs."""
-    _show(studies.report_study(folder))
+    show_report(studies.report_study(folder))
 
 
 def status(
@@ -116,7 +118,8 @@ def replay(
     )
 
 
-def _show(report: "Report") -> None:
+def show_report(report: "Report") -> None:
+    """Print the warnings, then the findings and the page's path."""
     for warning in report.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     print(*report.findings, f"Report: {report.path}", sep="\n")

@@ -1,7 +1,5 @@
 import pytest
 
-from studies.cli import main
-
 JOBS = """\
 Job,Duration (h),Release (h),Due date (h),Earliness cost,Late penalty
 Frames,2.1,0,4,0.1,0.3
@@ -17,15 +15,3 @@ def jobs_file(tmp_path):
     path = tmp_path / "jobs.csv"
     path.write_text(JOBS, encoding="utf-8")
     return path
-
-
-@pytest.fixture
-def paretune(capsys):
-    """Run the command line, and return its exit status, standard output and standard error."""
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main([str(argument) for argument in arguments])
-        return (stop.value.code, *capsys.readouterr())
-
-    return run

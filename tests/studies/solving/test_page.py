@@ -1,7 +1,4 @@
-import shutil
-
 import pytest
-from playwright.sync_api import sync_playwright
 
 from instances import generate_bky
 from studies import solve_file
@@ -17,15 +14,6 @@ ROWS = """() => [...document.querySelectorAll("#gantt .job")].map((row) => {
     due: due.x + due.width / 2, release: release.x + release.width,
   };
 })"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        pytest.skip("chromium is not on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 @pytest.fixture

@@ -1,0 +1,57 @@
+"""From files of fronts to the runs of a report."""
+
+from collections.abc import Sequence
+
+from studies.assess.naming import Names
+from studies.assess.reading import FrontFile
+from studies.errors import InputError
+from studies.report.data import RunRecord
+from studies.report.scores import group_by
+
+
+def objective_names(files: Sequence[FrontFile], given: Sequence[str]) -> tuple[str, ...]:
+    """The objectives, which all files must share."""
+    first = next((file for file in files if file.objectives), files[0])
+    names = tuple(given) or first.objectives or tuple(f"objective {n + 1}" for n in range(first.width))
+    origin = "--objectives names" if given else f"{first.path} has"
+    for file in files:
+        if file.width != len(names):
+            raise InputError(f"{file.path}: has {file.width} objectives, but {origin} {len(names)}")
+        if file.objectives and set(map(str.casefold, file.objectives)) != set(map(str.casefold, names)):
+            own = ", ".join(file.objectives)
+            raise InputError(f"{file.path}: has the objectives {own}, but {origin} {', '.join(names)}")
+    return names
+
+
+def to_records(
+    files: Sequence[FrontFile], names: Sequence[Names], objectives: Sequence[str]
+) -> list[RunRecord]:
+    """Every run. A file's columns take precedence over its name and folder."""
+    labels = dict.fromkeys(key.run for file in files for key in file.runs)
+    numeric = all(label.isascii() and label.isdigit() and str(int(label[:18])) == label for label in labels)
+    numbers = {label: int(label) if numeric else place for place, label in enumerate(labels, 1)}
+    sources: dict[Names, FrontFile] = {}
+    records = []
+    for file, default in zip(files, names, strict=True):
+        own = [name.casefold() for name in file.objectives or objectives]
+        columns = [own.index(name.casefold()) for name in objectives]
+        for key, points in file.runs.items():
+            size, instance, solver = place = Names(*(a or b for a, b in zip(key[:3], default, strict=True)))
+            if sources.setdefault(place, file) is not file:
+                raise InputError(
+                    f"{sources[place].path} and {file.path} both hold runs of {solver} on {instance}"
+                )
+            size_or_group = int(size) if size.isdecimal() else size
+            records.append(RunRecord(size_or_group, instance, solver, numbers[key.run], points[:, columns]))
+    return records
+
+
+def check_pairing(files: Sequence[FrontFile], records: Sequence[RunRecord]) -> None:
+    """Runs with no label pair by position, and one missing run would shift all that follow it."""
+    if all(file.labelled for file in files):
+        return
+    for (_, instance), own in group_by(records, lambda record: (record.size, record.instance)).items():
+        counts = {solver: len(runs) for solver, runs in group_by(own, lambda record: record.solver).items()}
+        if len(set(counts.values())) > 1:
+            tally = ", ".join(f"{solver} has {count}" for solver, count in counts.items())
+            raise InputError(f"--paired needs as many runs of each solver, but on {instance} {tally}")

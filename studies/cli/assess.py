@@ -1,0 +1,43 @@
+"""The command that reports on fronts made elsewhere."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import studies
+from studies.cli.study import show_report
+
+
+def assess(
+    files: Annotated[
+        list[Path],
+        Argument(metavar="FILE...", help="Fronts in PISA's layout or as long CSV, one file a solver."),
+    ],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the report.")],
+    objectives: Annotated[str, Option(metavar="A,B", help="The objectives' columns, or their names.")] = "",
+    maximise: Annotated[
+        list[str] | None,
+        Option(
+            "--maximise", "--maximize", metavar="A,B", help="Objectives to maximise: names, numbers or all."
+        ),
+    ] = None,
+    paired: Annotated[bool, Option("--paired", help="Run k of every solver had the same seed.")] = False,
+    solver_folders: Annotated[
+        bool, Option("--solver-folders", help="Folders name the solvers, and files the instances.")
+    ] = False,
+    significance: Annotated[float, Option(metavar="LEVEL", help="The level of the tests.")] = 0.01,
+    title: Annotated[str, Option(metavar="TEXT", help="The report's heading.")] = "Assessment of fronts",
+) -> None:
+    """Indicators, tests and a report for fronts made elsewhere."""
+    report = studies.assess_fronts(
+        files,
+        out,
+        objectives=objectives,
+        maximise=",".join(maximise or ()),
+        paired=paired,
+        solver_folders=solver_folders,
+        significance=significance,
+        title=title,
+    )
+    show_report(report)

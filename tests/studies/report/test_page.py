@@ -1,0 +1,72 @@
+"""One full report, with names that mean something in HTML, CSV, LaTeX, matplotlib and paths."""
+
+import shutil
+import subprocess
+from dataclasses import replace
+from urllib.parse import unquote
+
+import pandas as pd
+import pytest
+
+from studies.report.writer import write_report
+from tests.studies.report.samples import make_data, make_runs
+
+NAMES = ["<b id=x>a&b</b>", "=1+$\\bad{x$ 50%", "_../β^2"]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    runs = make_runs(
+        dict(zip(NAMES, (0.02, 0.1, 0.4), strict=True)), sizes=(20, 40), instances=1, fractions=(0.1,)
+    )
+    runs = [replace(run, instance=f"../{run.instance}#$") for run in runs]
+    out = tmp_path_factory.mktemp("study") / "report"
+    write_report(make_data(runs, tuned=True, segments=True, title="</title><script>x", command="a <b>"), out)
+    assert list(out.parent.iterdir()) == [out]
+    return out
+
+
+def test_the_page_works_offline_and_shows_names_as_text(folder, browser):
+    page, requests = browser.new_page(), []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto((folder / "report.html").as_uri())
+    assert requests == [(folder / "report.html").as_uri()]
+    headings = page.locator("h2").all_inner_texts()
+    assert (headings[0], headings[-1]) == ("Findings", "Repeat this study")
+    assert all(name in page.inner_text("#findings") for name in NAMES)
+    assert page.locator("#x, script").count() == 0
+    widths = page.evaluate("[...document.images].map((image) => image.naturalWidth)")
+    assert len(widths) >= 14
+    assert min(widths) > 0
+    links = page.evaluate("[...document.links].map((link) => link.getAttribute('href'))")
+    assert [link for link in links if link[0] != "#" and not (folder / unquote(link)).is_file()] == []
+
+
+@pytest.mark.parametrize(
+    "kind", ["ranks", "boxes", "attainment", "difference", "progress", "winners", "tuning"]
+)
+def test_every_kind_of_figure_comes_in_three_formats(folder, kind):
+    starts = {path.suffix: path.read_bytes()[:4] for path in folder.glob(f"figures/{kind}*")}
+    assert starts == {".pdf": b"%PDF", ".png": b"\x89PNG", ".svg": b"<?xm"}
+
+
+def test_a_spreadsheet_would_run_no_name(folder):
+    results = pd.read_csv(folder / "results.csv")
+    assert results.solver.unique().tolist() == [NAMES[0], "'" + NAMES[1], NAMES[2]]
+    assert (results.segment_hv_difference >= 0).all()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on PATH")
+def test_all_tables_compile(folder, tmp_path):
+    tables = [path.read_text() for path in folder.glob("tables/*.tex")]
+    assert len(tables) > 10
+    text = (
+        "\\documentclass{article}\\usepackage{booktabs}\\begin{document}\n"
+        + "\n".join(tables)
+        + "\\end{document}"
+    )
+    (tmp_path / "all.tex").write_text(text)
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, capture_output=True, input=b""
+    )
+    assert done.returncode == 0, done.stdout[-1000:]
