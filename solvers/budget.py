@@ -22,5 +22,7 @@ class Budget:
             raise ParameterError("a budget takes either seconds or evaluations")
         if seconds is not None and not (isinstance(seconds, Real) and 0 < seconds < math.inf):
             raise ParameterError(f"seconds must be a finite number above 0, not {seconds!r}")
-        if evaluations is not None and not (isinstance(evaluations, Integral) and 0 < evaluations <= MAX_EVALUATIONS):
+        if evaluations is not None and not (
+            isinstance(evaluations, Integral) and 0 < evaluations <= MAX_EVALUATIONS
+        ):
             raise ParameterError(f"evaluations must be a whole number from 1 to 2**62, not {evaluations!r}")

@@ -26,7 +26,9 @@ def _share(name: str, default: float) -> Parameter:
 DECODERS = {
     "ws": DecoderEntry("solvers.compiled.decoders.weighted_sum", (_count("n_alpha", 2, 30, 5, (2, 1000)),)),
     "an": DecoderEntry("solvers.compiled.decoders.aneja_nair"),
-    "an-capped": DecoderEntry("solvers.compiled.decoders.capped", (_count("max_points", 2, 30, 6, (2, 1000)),)),
+    "an-capped": DecoderEntry(
+        "solvers.compiled.decoders.capped", (_count("max_points", 2, 30, 6, (2, 1000)),)
+    ),
     "exact": DecoderEntry("solvers.compiled.decoders.exact"),
 }
 
@@ -60,7 +62,9 @@ _MEMETIC = (
     _count("polish", 1, 200, 15, (0, 100_000)),
 )
 _SPACES = {
-    "nsga2": Space((_POPULATION, *_VARIATION, _share("move_weight", 0.5)), (f"{_NO_MUTATION} & move_weight == 0",)),
+    "nsga2": Space(
+        (_POPULATION, *_VARIATION, _share("move_weight", 0.5)), (f"{_NO_MUTATION} & move_weight == 0",)
+    ),
     **{
         f"dnsga2-{name}": Space((_POPULATION, *_VARIATION, *entry.parameters), (_NO_MUTATION,))
         for name, entry in DECODERS.items()

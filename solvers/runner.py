@@ -21,7 +21,9 @@ _SHORTEST_SHARE = 0.002  # of the time up to the next stop, which bounds the ove
 class Runner:
     """One run. `clock` gives CPU seconds; `spent` is the time that an abandoned attempt has used."""
 
-    def __init__(self, search: Search, spent: float = 0.0, clock: Callable[[], float] = time.thread_time) -> None:
+    def __init__(
+        self, search: Search, spent: float = 0.0, clock: Callable[[], float] = time.thread_time
+    ) -> None:
         self._advance, self._archive = search
         self._advance(self._archive, 0, 0)  # compiles, before the clock starts
         self._clock, self._started = clock, clock() - spent

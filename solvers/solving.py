@@ -25,8 +25,8 @@ def solve(
 ) -> Result:
     """Run a solver and return every non-dominated point that it met.
 
-    Parameters that are left out take their defaults. `checkpoints` are rising fractions of the budget at which
-    to keep the front. A budget of `result.evaluations` repeats any run exactly.
+    Parameters that are left out take their defaults. `checkpoints` are rising fractions of the budget at
+    which to keep the front. A budget of `result.evaluations` repeats any run exactly.
     """
     values = solver_space(solver).complete(parameters or {})
     if not all(earlier < later for earlier, later in pairwise([0, *checkpoints, 1])):
@@ -51,7 +51,11 @@ def solve(
 
 
 def decode(
-    instance: Instance, order: ArrayLike, decoder: str = "an", *, parameters: Mapping[str, Value] | None = None
+    instance: Instance,
+    order: ArrayLike,
+    decoder: str = "an",
+    *,
+    parameters: Mapping[str, Value] | None = None,
 ) -> Result:
     """The trade-offs of one order of 0-based job numbers."""
     values = decoder_space(decoder).complete(parameters or {})

@@ -106,7 +106,8 @@ def _content(trial: FrozenTrial) -> tuple:
 def _insert(connection: sqlite3.Connection, study_id: int, number: int, trial: FrozenTrial) -> None:
     ended = f"{trial.datetime_complete:%Y-%m-%d %H:%M:%S.%f}"
     trial_id = connection.execute(
-        "INSERT INTO trials (number, study_id, state, datetime_start, datetime_complete) VALUES (?, ?, ?, ?, ?)",
+        "INSERT INTO trials (number, study_id, state, datetime_start, datetime_complete) "
+        "VALUES (?, ?, ?, ?, ?)",
         (number, study_id, trial.state.name, ended, ended),
     ).lastrowid
     connection.executemany(

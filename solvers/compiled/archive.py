@@ -116,7 +116,7 @@ def _insert(archive: Archive, place: int, earliness: int, tardiness: int, slot: 
 
 @intrinsic
 def _move(_context: Any, target: Any = None, source: Any = None) -> Any:
-    """`_move(target, source)` copies between overlapping contiguous slices, which numba does by allocating."""
+    """`_move(target, source)` copies between overlapping contiguous slices, where numba would allocate."""
 
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         into = context.make_array(target)(context, builder, values[0])

@@ -46,7 +46,13 @@ def assemble(solver: str, timing: Timing, parameters: Mapping[str, Any], seed: i
         decoder = new_decoder(decoder_of(solver, parameters), parameters, width)
         encoding, width = new_decoded(decoder, timing, parameters), decoder.width
     survival = (
-        new_indicator(population, width, parameters["kappa"]) if solver == "dibea" else new_crowding(population, width)
+        new_indicator(population, width, parameters["kappa"])
+        if solver == "dibea"
+        else new_crowding(population, width)
     )
-    evolution = loop.new_evolution(encoding, survival, new_pool(population, size, width, timed=timed), parameters, seed)
-    return Search(partial(compiled(loop.advance, evolution), evolution), new_archive(size, width, timed=timed))
+    evolution = loop.new_evolution(
+        encoding, survival, new_pool(population, size, width, timed=timed), parameters, seed
+    )
+    return Search(
+        partial(compiled(loop.advance, evolution), evolution), new_archive(size, width, timed=timed)
+    )

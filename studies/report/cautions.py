@@ -31,7 +31,8 @@ def _gaps(results: SizeResults, data: ReportData) -> Iterator[str]:
     if contest.dropped and len(contest.left_out) < len(data.solvers):
         units = counted(contest.dropped + len(contest.units), "block" if data.paired else "instance")
         facts.append(
-            f"The tests leave out {contest.dropped} of {units} for all solvers, where some solver has no result."
+            f"The tests leave out {contest.dropped} of {units} for all solvers, "
+            "where some solver has no result."
         )
     if failures and set(failures) - set(contest.left_out):
         facts.append("Failures do not count against a solver, so the verdicts may flatter it.")
@@ -65,7 +66,7 @@ def _starved(records: list[RunRecord]) -> Iterator[str]:
         starved = sum(cpu < _LEAST_CPU_SHARE * (wall - _START_UP_SECONDS) for cpu, wall in times)
         if starved > _STARVED_SHARE * len(times):
             yield (
-                f"Starved machine{f' {host}' if host else ''}: {starved} of {counted(len(times), 'run')} had a "
-                f"processor for under {_LEAST_CPU_SHARE:.0%} of their time. Budgets count CPU time only, but "
-                "other work on a machine still slows a run through shared caches and cores."
+                f"Starved machine{f' {host}' if host else ''}: {starved} of {counted(len(times), 'run')} "
+                f"had a processor for under {_LEAST_CPU_SHARE:.0%} of their time. Budgets count CPU time "
+                "only, but other work on a machine still slows a run through shared caches and cores."
             )

@@ -63,7 +63,8 @@ class Figures:
         shown = {name: c for name, c in results.instances.items() if not all(run.failed for run in c.runs)}
         for index, (instance, contest) in enumerate(list(shown.items())[: self._quota(_ATTAINMENT_PANELS)]):
             planes = attainment.planes_of(contest, data)
-            place = f"{size_name(results.size)}, {instance} (instance {index + 1} of {len(shown)})"
+            place = f"{size_name(results.size)}, {instance}"
+            place += f" (instance {index + 1} of {len(shown)})" if len(shown) > 1 else ""
             note = " Each panel projects the fronts on two objectives." if len(planes) > 1 else ""
             caption = (
                 f"{place}: attainment surfaces. At least one run reaches the best surface, "
@@ -107,7 +108,7 @@ class Figures:
             yield _picture("tuned-values", caption, tuning.values_plot(by_size, self.palette))
         for size, tunings in by_size.items():
             caption = (
-                f"{size_name(size)}: tuning. Lower scores are better, and each solver has a scale of its own. "
+                f"{size_name(size)}: tuning. Lower scores are better, and each solver has its own scale. "
                 "In the middle, the tuned configuration minus the default on fresh seeds, with its interval."
             )
             yield _picture(f"tuning-{size}", caption, tuning.tuning_plot(tunings, self.palette))

@@ -8,7 +8,7 @@ from pathlib import Path
 from studies.files import write_atomic
 
 SUBFOLDERS = ("figures", "tables", "fronts")
-_LISTING = ".report-files.json"
+LISTING = ".report-files.json"
 _FORMAT = 1
 _LONGEST_NAME = 150  # bytes, which leaves room for suffixes within the usual limit of 255
 
@@ -37,6 +37,11 @@ class ReportFolder:
         write_atomic(self.path / name, content)
         self._written.append(name)
 
+    def mark(self) -> None:
+        """Show that the folder is a report's, so that one cut short may be written again."""
+        if not (self.path / LISTING).exists():
+            self._list()
+
     def remove_stale_files(self) -> None:
         """Delete what the previous report wrote and this one did not. The user's own files stay."""
         stale = self._previous() - set(self._written)
@@ -46,11 +51,14 @@ class ReportFolder:
                 # Where letter case does not count, a stale name can stand for a new file.
                 if path.relative_to(self.path).as_posix() in stale and not any(map(path.samefile, current)):
                     path.unlink()
-        write_atomic(self.path / _LISTING, json.dumps({"format": _FORMAT, "files": self._written}))
+        self._list()
+
+    def _list(self) -> None:
+        write_atomic(self.path / LISTING, json.dumps({"format": _FORMAT, "files": self._written}))
 
     def _previous(self) -> set[str]:
         with suppress(OSError, ValueError, LookupError, TypeError):
-            listing = json.loads((self.path / _LISTING).read_bytes())
+            listing = json.loads((self.path / LISTING).read_bytes())
             if listing["format"] == _FORMAT:
                 return set(listing["files"])
         return set()

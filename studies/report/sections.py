@@ -107,7 +107,7 @@ def _size(analysis: Analysis, results: SizeResults, pictures: list[Picture]) -> 
 
 def _tuning(analysis: Analysis, pictures: list[Picture]) -> Section:
     data = analysis.data
-    items = [
+    items: list[Table | Picture] = [
         *tuning.configuration_tables(data),
         tuning.gain_table(data),
         *pictures,

@@ -20,6 +20,7 @@ def write_report(data: ReportData, out: Path, *, figures: bool = True) -> Report
     """
     analysis = analyse(data)
     folder = ReportFolder(out)
+    folder.mark()
     if analysis.runs:
         write_results(analysis, folder)
         write_fronts(analysis, folder)

@@ -42,7 +42,7 @@ def main():
         megabytes = report.path.stat().st_size / 1e6
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(
-        f"{len(runs)} runs: {wall:.1f} s ({cpu:.1f} s of CPU), page {megabytes:.1f} MB, peak memory {peak:.0f} MB"
+        f"{len(runs)} runs: {wall:.1f} s ({cpu:.1f} s of CPU), page {megabytes:.1f} MB, memory {peak:.0f} MB"
     )
 
 

@@ -38,7 +38,9 @@ def new_crowding(population: int, width: int) -> Crowding:
 @SURVIVE.played_by(Crowding)
 def survive(survival: Crowding, pool: Pool, contenders: int) -> None:
     population, ratings = len(pool.members) // 2, survival.ratings
-    points = survival.spare[: _sort_points(survival, pool, pool.members[contenders - population : contenders])]
+    points = survival.spare[
+        : _sort_points(survival, pool, pool.members[contenders - population : contenders])
+    ]
     for slot in range(len(ratings)):
         ratings[slot].rank, ratings[slot].diversity, ratings[slot].alive = len(points), 0.0, 0
     _assign_fronts(survival, points)

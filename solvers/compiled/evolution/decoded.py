@@ -24,7 +24,9 @@ class Decoded(NamedTuple):
 def new_decoded(decoder: Any, timing: Timing, parameters: Mapping[str, Any]) -> Decoded:
     total = parameters["swap_weight"] + parameters["reinsert_weight"]
     between = parameters["crossover"] == "between"
-    return Decoded(decoder, timing, between, parameters["swap_weight"] / total, np.zeros(len(timing.jobs), np.uint8))
+    return Decoded(
+        decoder, timing, between, parameters["swap_weight"] / total, np.zeros(len(timing.jobs), np.uint8)
+    )
 
 
 @FOUND.played_by(Decoded)
@@ -33,7 +35,9 @@ def found(encoding: Decoded, pool: Pool, slot: int, rng: Generator) -> None:
 
 
 @RECOMBINE.played_by(Decoded)
-def recombine(encoding: Decoded, pool: Pool, parent: int, mate: int, start: int, stop: int, child: int) -> None:
+def recombine(
+    encoding: Decoded, pool: Pool, parent: int, mate: int, start: int, stop: int, child: int
+) -> None:
     orders = pool.orders
     two_point(orders[parent], orders[mate], start, stop, encoding.between, orders[child], encoding.missing)
 

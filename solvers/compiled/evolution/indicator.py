@@ -1,8 +1,9 @@
 """Survival by the adaptive IBEA of Zitzler and Künzli (2004), on sets of points.
 
 I(A, B) is the additive epsilon: the least shift that makes A's points weakly dominate all of B's, with
-objectives scaled to [0, 1] over the pool. B's unfitness is the sum over the others of exp(-I(A, B) / (c kappa)),
-where c is the largest |I|. The least fit leaves, its share is taken off the rest, and so on.
+objectives scaled to [0, 1] over the pool. B's unfitness is the sum over the others of
+exp(-I(A, B) / (c kappa)), where c is the largest |I|. The least fit leaves, its share is taken off the rest,
+and so on.
 """
 
 import math
@@ -59,7 +60,11 @@ def _scale(scaled: Records, pool: Pool, slots: Integers) -> None:
     earliness, low, high = 1, pool.points[slots[0], 0].tardiness, 0
     for slot in slots:
         first, last = pool.points[slot, 0], pool.points[slot, pool.counts[slot] - 1]
-        earliness, low, high = max(earliness, last.earliness), min(low, last.tardiness), max(high, first.tardiness)
+        earliness, low, high = (
+            max(earliness, last.earliness),
+            min(low, last.tardiness),
+            max(high, first.tardiness),
+        )
     for slot in slots:
         for index in range(pool.counts[slot]):
             scaled[slot, index].earliness = pool.points[slot, index].earliness / earliness

@@ -26,7 +26,9 @@ class Evolution(NamedTuple):
     state: Records  # one element: the next member to fill, and the mating in progress
 
 
-def new_evolution(encoding: Any, survival: Any, pool: Pool, parameters: Mapping[str, Any], seed: int) -> Evolution:
+def new_evolution(
+    encoding: Any, survival: Any, pool: Pool, parameters: Mapping[str, Any], seed: int
+) -> Evolution:
     whole = np.int64
     return Evolution(
         encoding,

@@ -98,7 +98,9 @@ def _idle_before(jobs: Records, order: Order, completion: Integers, position: in
 
 
 @inline
-def _read_idle(jobs: Records, order: Order, completion: Integers, start: int, stop: int, idle: Integers) -> None:
+def _read_idle(
+    jobs: Records, order: Order, completion: Integers, start: int, stop: int, idle: Integers
+) -> None:
     for position in range(start, stop):
         idle[order[np.uint64(position)]] = _idle_before(jobs, order, completion, position)
 
@@ -112,7 +114,9 @@ def _block_stop(jobs: Records, order: Order, completion: Integers, position: int
 
 
 @kernel
-def _reorder_block(encoding: Timed, order: Order, completion: Integers, swapping: bool, rng: Generator) -> bool:
+def _reorder_block(
+    encoding: Timed, order: Order, completion: Integers, swapping: bool, rng: Generator
+) -> bool:
     """Swap or reinsert within a random block of two or more jobs. The block keeps its start."""
     jobs, starts = encoding.timing.jobs, encoding.scratch
     blocks, opens = 0, True

@@ -6,7 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.compiled.jit import Integers, Order, Records, inline, kernel, records
-from solvers.compiled.memetic.moves import BACKWARD, FORWARD, SWAP, best_move_left, best_move_right, lay_out, new_line
+from solvers.compiled.memetic.moves import (
+    BACKWARD,
+    FORWARD,
+    SWAP,
+    best_move_left,
+    best_move_right,
+    lay_out,
+    new_line,
+)
 from solvers.compiled.operators import reinsert, swap
 from solvers.compiled.rng import Generator, below
 from solvers.compiled.timing import Timing, completion_times, prepare, weighted
@@ -54,7 +62,9 @@ def adopt(descent: Descent, cost: float) -> None:
     state, order = descent.state[0], descent.order
     state.cost = cost
     completion_times(descent.timing, order, descent.completion)
-    lay_out(descent.line, descent.timing.jobs, order, descent.completion, (state.on_earliness, state.on_tardiness))
+    lay_out(
+        descent.line, descent.timing.jobs, order, descent.completion, (state.on_earliness, state.on_tardiness)
+    )
     for position in range(len(order)):
         descent.places[order[position]] = position
 

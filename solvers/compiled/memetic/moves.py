@@ -27,7 +27,9 @@ def new_line(size: int) -> Records:
 
 
 @kernel
-def lay_out(line: Records, jobs: Records, order: Order, completion: Integers, weights: tuple[int, int]) -> None:
+def lay_out(
+    line: Records, jobs: Records, order: Order, completion: Integers, weights: tuple[int, int]
+) -> None:
     free = idle = later = sooner = 0.0
     for position in range(len(order)):
         job, here = jobs[order[position]], line[position]
@@ -45,7 +47,9 @@ def lay_out(line: Records, jobs: Records, order: Order, completion: Integers, we
     closing.idle_sum, closing.later_sum, closing.sooner_sum = idle, later, sooner
     for position in range(len(order) - 1, -1, -1):
         here, after = line[np.uint64(position)], line[np.uint64(position + 1)]
-        here.push = max(after.later_sum - here.later_sum + (after.push if after.start == here.end else 0.0), 0.0)
+        here.push = max(
+            after.later_sum - here.later_sum + (after.push if after.start == here.end else 0.0), 0.0
+        )
         pull, room = max(after.sooner_sum - here.sooner_sum + after.pull, 0.0), here.start - here.release
         here.pull = pull if (room > 0) & (here.start == here.free) else 0.0
         here.slack = min(room, after.slack) if after.pull else room

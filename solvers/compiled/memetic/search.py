@@ -64,7 +64,9 @@ def new_memetic(decoder: Any, timing: Timing, parameters: Mapping[str, Any], see
         new_points(decoder.width),
         new_generator(seed, "founders"),
         new_generator(seed, "search"),
-        records(1, founded=whole, walks=whole, improvements=whole, polish=whole, walking=bool, to_beat=np.float64),
+        records(
+            1, founded=whole, walks=whole, improvements=whole, polish=whole, walking=bool, to_beat=np.float64
+        ),
     )
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,7 +20,11 @@ from studies.report.scores import group_by, signs_of
 
 _PIXELS = 400
 _STEPS = 1000  # per axis; finer steps of a staircase are invisible, and only make its file large
-_SURFACES = {"best": {"linewidth": 0.7}, "median": {"linewidth": 1.7}, "worst": {"linewidth": 0.8, "ls": ":"}}
+_SURFACES: dict[str, dict[str, Any]] = {
+    "best": {"linewidth": 0.7},
+    "median": {"linewidth": 1.7},
+    "worst": {"linewidth": 0.8, "ls": ":"},
+}
 _SHADES = 5
 
 
@@ -116,7 +121,12 @@ def difference_plot(planes: Sequence[Plane], pairs: Sequence[tuple[str, str]], p
         plane.show_image(panel, _shades(*map(palette.colour, pair))[shade.astype(int) + _SHADES])
         plane.frame(panel, "", leftmost=leftmost)
         swatches = [Patch(color=palette.colour(solver)) for solver in pair]
-        placing = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0), "borderaxespad": 0, "borderpad": 0.1}
+        placing: dict[str, Any] = {
+            "loc": "lower center",
+            "bbox_to_anchor": (0.5, 1.0),
+            "borderaxespad": 0,
+            "borderpad": 0.1,
+        }
         panel.legend(swatches, map(label, pair), handlelength=1, labelspacing=0.15, fontsize=7.5, **placing)
     steps = [Patch(color=GREY, alpha=step / _SHADES, linewidth=0) for step in range(1, _SHADES + 1)]
     names = [f"{step / _SHADES:.0%}" for step in range(1, _SHADES + 1)]

@@ -89,8 +89,8 @@ def _draw_ranks(panel: Axes, comparison: Comparison, palette: Palette, bar_room:
     ranks = comparison.mean_ranks
     count = len(ranks)
     panel.plot(range(1, count + 1), [0] * count, color=GREY, linewidth=0.8, marker=2, clip_on=False)
-    for rank in range(1, count + 1):
-        panel.text(rank, -0.09, str(rank), ha="center", color=GREY)
+    for tick in range(1, count + 1):
+        panel.text(tick, -0.09, str(tick), ha="center", color=GREY)
     for index, (solver, rank) in enumerate(ranks.items()):
         on_left = index < count / 2
         depth = bar_room + _ROW_STEP * (1 + (index if on_left else count - 1 - index))

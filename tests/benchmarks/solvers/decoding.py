@@ -40,7 +40,7 @@ def cost(name, instance, orders):
 
 
 def variations(order, count, rng):
-    """Copies with a tenth of the neighbours swapped, so that the processor cannot learn one order's branches."""
+    """Copies with a tenth of the neighbours swapped, so that the processor cannot learn the branches."""
     return [
         order[np.argsort(np.arange(len(order)) + 1.5 * (rng.random(len(order)) < 0.1))] for _ in range(count)
     ]

@@ -53,7 +53,7 @@ def main():
     options = parser.parse_args()
     repeats = range(options.first, options.first + options.repeats)
     print(
-        "| Target | Tuner | Held-out score | Minus irace's | Repeats better than irace |\n|---|---|---|---|---|"
+        "| Target | Tuner | Held-out score | Minus irace's | Repeats better than irace |\n" + "|---" * 5 + "|"
     )
     for name in options.targets:
         scores = {
