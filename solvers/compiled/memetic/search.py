@@ -22,6 +22,7 @@ from solvers.compiled.rng import Generator, below, new_generator, two_below, uni
 from solvers.compiled.timing import Timing
 
 _LARGEST_WEIGHT = 2**24
+_SHARED_START_ABOVE = 200  # jobs, past which no walker can afford a whole descent from a start of its own
 _PUBLISH_EVERY = 32  # improvements, so that a long descent is not lost when the budget ends
 
 
@@ -120,12 +121,13 @@ def _begin_walk(search: Memetic, archive: Archive) -> None:
     walker, size = state.walks % len(search.walkers), len(descent.order)
     own = search.walkers[walker]
     _draw_weights(search, archive, walker)
-    if search.failures[walker] >= settings.patience:
+    first_walk = state.walks < len(search.walkers)
+    if search.failures[walker] >= settings.patience or (first_walk and size > _SHARED_START_ABOVE):
         copy(archive.orders[_best_slot(archive, descent.state[0])], own)
         search.failures[walker] = 0
     state.to_beat = cost_of(descent, own) * (1 - settings.temperature / size * math.log(1 - uniform(rng)))
     copy(own, descent.order)
-    if state.walks < len(search.walkers):
+    if first_walk:
         for position in range(size):
             wake(descent, position)
     elif uniform(rng) < settings.crossover_rate:
