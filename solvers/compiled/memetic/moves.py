@@ -11,7 +11,7 @@ from solvers.compiled.jit import Integers, Order, Records, inline, kernel, recor
 
 FORWARD, BACKWARD, SWAP = range(3)  # the first job goes last; the last goes first; they change places
 
-_FARTHEST = 250
+FARTHEST = 250
 _FIELDS = (
     *("processing", "release", "due"),
     *("early", "late"),  # the job's weights times those of the objectives
@@ -61,7 +61,7 @@ def best_move_right(line: Records, position: int, reach: int) -> tuple[int, int,
     job, between = line[position], line[position + 1]
     best, move = 0.0, (SWAP, position, position)
     slid = -job.cost
-    for last in range(position + 1, min(len(line) - 1, position + _FARTHEST)):
+    for last in range(position + 1, min(len(line) - 1, position + FARTHEST)):
         other = line[np.uint64(last)]
         unsure = last - position <= reach and _has_idle(line, position, last)
         arrival = _cost(job, other.end)
@@ -83,7 +83,7 @@ def best_move_left(line: Records, position: int, reach: int) -> tuple[int, int, 
     job = line[position]
     best, move = 0.0, (SWAP, position, position)
     slid = -job.cost
-    for first in range(position - 1, max(position - _FARTHEST, -1), -1):
+    for first in range(position - 1, max(position - FARTHEST, -1), -1):
         other = line[np.uint64(first)]
         if first < position - 2 and job.release > other.end:
             break

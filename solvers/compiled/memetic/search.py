@@ -16,6 +16,7 @@ from solvers.compiled.decoders import decode_order
 from solvers.compiled.jit import Order, Records, inline, kernel, records
 from solvers.compiled.memetic.descent import Descent, adopt, apply_move, cost_of, improve, new_descent, wake
 from solvers.compiled.memetic.dispatch import dispatch
+from solvers.compiled.memetic.moves import FARTHEST
 from solvers.compiled.operators import copy, shuffle, two_point
 from solvers.compiled.points import new_points
 from solvers.compiled.rng import Generator, below, new_generator, two_below, uniform
@@ -23,6 +24,7 @@ from solvers.compiled.timing import Timing
 
 _LARGEST_WEIGHT = 2**24
 _SHARED_START_ABOVE = 200  # jobs, past which no walker can afford a whole descent from a start of its own
+_FAR_EVERY = 5  # kicks
 _PUBLISH_EVERY = 32  # improvements, so that a long descent is not lost when the budget ends
 
 
@@ -134,9 +136,10 @@ def _begin_walk(search: Memetic, archive: Archive) -> None:
         _cross(search, own, search.walkers[below(rng, len(search.walkers))], descent.order)
         _wake_changes(search, own)
     if descent.state[0].pending == 0 and size > 1:
-        centre = below(rng, size)
+        # Some kicks reach far: around a common due date, a job's only other good place is on the other side.
+        centre, span = below(rng, size), settings.kick_span if below(rng, _FAR_EVERY) else FARTHEST
         for _ in range(1 + below(rng, settings.kick)):
-            first, last = _near(rng, size, centre, settings.kick_span)
+            first, last = _near(rng, size, centre, span)
             apply_move(descent.order, below(rng, 3), first, last)
             wake(descent, first)
             wake(descent, last)
