@@ -33,6 +33,8 @@ DECODERS = {
 }
 
 _POPULATION = _count("population", 4, 500, 40, (2, 10_000))
+# With one point a genotype and mutations that stay within a block, NSGA-II does best with thousands.
+_BASELINE_POPULATION = _count("population", 4, 5000, 200, (2, 10_000))
 _VARIATION = (
     _share("crossover_rate", 0.5),
     _share("mutation_rate", 0.9),
@@ -63,7 +65,8 @@ _MEMETIC = (
 )
 _SPACES = {
     "nsga2": Space(
-        (_POPULATION, *_VARIATION, _share("move_weight", 0.5)), (f"{_NO_MUTATION} & move_weight == 0",)
+        (_BASELINE_POPULATION, *_VARIATION, _share("move_weight", 0.5)),
+        (f"{_NO_MUTATION} & move_weight == 0",),
     ),
     **{
         f"dnsga2-{name}": Space((_POPULATION, *_VARIATION, *entry.parameters), (_NO_MUTATION,))

@@ -50,6 +50,7 @@ def test_every_schedule_passes_the_checker(solver, instance):
 @pytest.mark.parametrize("mutation", ["swap_weight", "reinsert_weight", "move_weight"])
 def test_each_operator_of_the_baseline_improves_on_its_start_and_stays_feasible(crossover, mutation):
     weights = {"swap_weight": 0, "reinsert_weight": 0, "move_weight": 0, mutation: 1, "crossover": crossover}
+    weights["population"] = 40
     start = pairs(run(JOBS, "nsga2", 40))
     for rates in ({"crossover_rate": 0, "mutation_rate": 1}, {"crossover_rate": 1, "mutation_rate": 0}):
         result = run(JOBS, "nsga2", 3000, parameters=weights | rates)
