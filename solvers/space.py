@@ -18,6 +18,10 @@ class ParameterError(ValueError):
     """A parameter, value or space that is not valid. The message names it and the cause."""
 
 
+class EmptyRangeError(ParameterError):
+    """The values of other parameters leave a parameter no value to take."""
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence, with a leading space, that offers the nearest known name or else lists them all."""
     choices = {choice.lower(): choice for choice in known}
@@ -111,8 +115,8 @@ class Parameter:
             raise self._error(f"{value!r} is not a choice.{hint}")
         return self._within(self._number(value), *self.legal_range)
 
-    def _error(self, cause: str) -> ParameterError:
-        return ParameterError(f"parameter {self.name!r}: {cause}")
+    def _error(self, cause: str, kind: type[ParameterError] = ParameterError) -> ParameterError:
+        return kind(f"parameter {self.name!r}: {cause}")
 
     def _within(self, number: float, low: float, high: float) -> float:
         if not low <= number <= high:
@@ -138,6 +142,10 @@ class Parameter:
             raise self._error(f"the low bound {self.low!r} is above the high bound {self.high!r}")
         if self.log and any(not isinstance(bound, str) and bound <= 0 for bound in (self.low, self.high)):
             raise self._error("a log scale needs bounds above 0")
+        if not isinstance(self.low, str) and not isinstance(self.high, str):
+            width = self.high / self.low if self.log else float(self.high) - self.low
+            if math.isinf(width):
+                raise self._error(f"the range {self.low!r} to {self.high!r} is too wide to search")
 
     def _check_choices(self) -> None:
         if not self.values or self.low is not None or self.high is not None or self.log:
@@ -149,17 +157,19 @@ class Parameter:
                 raise self._error(f"the value {value!r} is listed twice")
 
     def _narrowed(self, domain: Sequence[Any]) -> "Parameter":
+        if not domain:
+            raise self._error("its range is empty")
         if not self.is_numeric:
             values = tuple(self.check(value) for value in domain)
             if self.kind == "ordinal":
                 values = tuple(sorted(values, key=self.values.index))
-            default = self.default if self.default in (*values, None) else next(iter(values), None)
+            default = self.default if self.default in (*values, None) else values[0]
             return replace(self, values=values, default=default)
         if len(domain) != 2:
             raise self._error(f"a range is [low, high], not {list(domain)!r}")
         low, high = (cast(float, self.check(bound)) for bound in domain)
         default = None if self.default is None else min(max(cast(float, self.default), low), high)
-        log = self.log and not low == high <= 0
+        log = self.log and low > 0
         return replace(self, low=low, high=high, default=default, log=log, limits=self.legal_range)
 
 
@@ -203,16 +213,23 @@ class Space:
             return parameter.condition is None or parse_expression(parameter.condition).holds(values)
 
     def bounds(self, parameter: Parameter, values: Mapping[str, Value]) -> tuple[float, float]:
-        """The tuning range of an active numeric parameter. ParameterError if `values` leave it empty."""
+        """The tuning range of an active numeric parameter. EmptyRangeError if `values` leave it empty."""
         low, high = (_bound(parameter, bound, values) for bound in (parameter.low, parameter.high))
         if low > high or (parameter.log and low <= 0):
             given = ", ".join(f"{name} = {values[name]!r}" for name in sorted(parameter.depends_on))
-            raise parameter._error(f"the range {low!r} to {high!r} is not valid (with {given})")
+            raise parameter._error(
+                f"the range {low!r} to {high!r} is not valid (with {given})", EmptyRangeError
+            )
         return low, high
 
     def is_forbidden(self, values: Mapping[str, Value]) -> bool:
         """Whether a rule forbids this configuration."""
-        return self._broken_rule(values) is not None
+        return self.broken_rule(values) is not None
+
+    def broken_rule(self, values: Mapping[str, Value]) -> str | None:
+        """The first rule that forbids this configuration, if any does."""
+        with _about("forbidden combination"):
+            return next((rule for rule in self.forbidden if parse_expression(rule).holds(values)), None)
 
     def defaults(self) -> dict[str, Value] | None:
         """The default configuration, or None if a default is missing or they are not legal together."""
@@ -234,7 +251,7 @@ class Space:
             if parameter.is_dependent and parameter.limits is None:
                 parameter._within(cast(float, value), *self.bounds(parameter, result))
             result[parameter.name] = value
-        if rule := self._broken_rule(result):
+        if rule := self.broken_rule(result):
             raise ParameterError(f"the configuration {result} is forbidden by the rule {rule!r}")
         return result
 
@@ -274,10 +291,6 @@ class Space:
         for name in sorted(set(names) - set(self.names)):
             raise ParameterError(f"{context}unknown parameter {name!r}.{suggest(name, self.names)}")
 
-    def _broken_rule(self, values: Mapping[str, Value]) -> str | None:
-        with _about("forbidden combination"):
-            return next((rule for rule in self.forbidden if parse_expression(rule).holds(values)), None)
-
 
 def _is_finite_number(value: Any) -> bool:
     with suppress(OverflowError):
@@ -291,7 +304,8 @@ def _bound(parameter: Parameter, bound: float | str | None, values: Mapping[str,
     with _about(f"parameter {parameter.name!r}"):
         result = parse_expression(bound).value(values)
     if not isinstance(result, int | float) or not math.isfinite(result):
-        raise parameter._error(f"the bound {bound!r} gives {result!r}, not a finite number")
+        kind = ParameterError if isinstance(result, str) else EmptyRangeError
+        raise parameter._error(f"the bound {bound!r} gives {result!r}, not a finite number", kind)
     return math.trunc(result) if parameter.kind == "integer" else float(result)
 
 

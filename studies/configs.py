@@ -78,7 +78,11 @@ def budget_json(budget: "Budget") -> dict[str, Any]:
 def describe_budget(budget: Mapping[str, Any]) -> str:
     """A recorded budget in words."""
     units = {"seconds": "CPU seconds"}
-    return ", ".join(f"{str(n).removesuffix('.0')} {units.get(unit, unit)}" for unit, n in budget.items())
+    return ", ".join(
+        f"{str(n).removesuffix('.0')} {units.get(unit, unit)}".removesuffix("s" if n == 1 else "")
+        for unit, n in budget.items()
+        if n is not None
+    )
 
 
 def configs_json(configs: Iterable[Config]) -> str:

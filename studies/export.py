@@ -1,7 +1,8 @@
 """Frozen configurations in other people's formats. Numbers are written in full, so that none changes."""
 
 import json
-from collections import defaultdict
+import re
+from collections import UserString, defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ from studies.errors import InputError
 from studies.report.data import Size
 from studies.running.progress import notify
 from studies.text import csv_text, latex_escape
+
+_SWITCH = re.compile(r"[-+][\w .=+-]*", re.ASCII)
 
 
 def export_configs(
@@ -76,8 +79,15 @@ def _toml_value(value: Any) -> str:
 def _csv(configs: Sequence[Config]) -> str:
     names = _names(configs)
     header = [f"parameter {name}" if name in ("solver", "size") else name for name in names]
-    rows = [[one.solver, one.size, *(one.parameters.get(name, "") for name in names)] for one in configs]
+    rows = [
+        [one.solver, one.size, *(_csv_value(one.parameters.get(name)) for name in names)] for one in configs
+    ]
     return csv_text(["solver", "size", *header], rows)
+
+
+def _csv_value(value: Value | None) -> object:
+    """A switch such as -O2 or --level=3 can run nothing in a spreadsheet, so it gets no apostrophe."""
+    return UserString(value) if isinstance(value, str) and _SWITCH.fullmatch(value) else value
 
 
 def _irace(configs: Sequence[Config]) -> str:
@@ -113,10 +123,15 @@ def _latex(configs: Sequence[Config]) -> str:
             [solver, *(f"size {config.size}" for config in own)],
             *([name, *(str(config.parameters.get(name, "")) for config in own)] for name in _names(own)),
         ]
-        header, *body = ("{}" + " & ".join(map(latex_escape, row)) + r" \\" for row in rows)
+        header, *body = ("{}" + " & ".join(map(_latex_value, row)) + r" \\" for row in rows)
         lines += [rf"\begin{{tabular}}{{l{'r' * len(own)}}}", r"\toprule", header, r"\midrule", *body]
         lines += [r"\bottomrule", r"\end{tabular}", ""]
     return "\n".join(lines)
+
+
+def _latex_value(text: str) -> str:
+    """Two hyphens would print as a dash."""
+    return re.sub("-(?=-)", "-{}", latex_escape(text))
 
 
 WRITERS: dict[str, Callable[[Sequence[Config]], str]] = {

@@ -1,6 +1,7 @@
 """The commands that set up, run and look into a study."""
 
 import json
+import shlex
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -30,7 +31,7 @@ def init(
 ) -> None:
     """Write a commented study file."""
     print(studies.init_study(file, preset=preset))
-    print(f"Edit it, then: paretune run {file} --out results", file=sys.stderr)
+    print(f"Edit it, then: paretune run {shlex.quote(str(file))} --out results", file=sys.stderr)
 
 
 def run(
@@ -46,11 +47,19 @@ def run(
     )
 
 
-def tune(study: Study, out: Out, workers: Workers = None, scheduler: Scheduler = None) -> None:
+def tune(
+    study: Study,
+    out: Out,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    retry_failed: RetryFailed = False,
+) -> None:
     """Tune and freeze only."""
     from studies.configs import CONFIGS_FILE
 
-    for config in studies.tune_study(study, out, workers=workers, scheduler=scheduler):
+    for config in studies.tune_study(
+        study, out, workers=workers, scheduler=scheduler, retry_failed=retry_failed
+    ):
         values = (
             f"{name}={value:.4g}" if isinstance(value, float) else f"{name}={value}"
             for name, value in config.parameters.items()

@@ -7,9 +7,11 @@ from pathlib import Path
 
 from solvers import solver_space
 from solvers.space import ParameterError, Space, Value, suggest
+from studies.definition.probing import never_active, probe_space
 from studies.definition.settings import SolverSettings
 from studies.errors import InputError
 from studies.external import load_own_solver
+from studies.running.progress import notify
 from studies.running.requests import Solver
 
 
@@ -67,6 +69,7 @@ def load_entrants(entries: Sequence[SolverSettings], folder: Path) -> tuple[Entr
         with about_solver(label):
             entrants[label] = replace(entrant, donor=_donor(entrant, entrants))
             _check_parameters(entrants[label])
+            _mention_idle_settings(entrants[label])
     return tuple(entrants.values())
 
 
@@ -98,6 +101,8 @@ def _donor(entrant: Entrant, entrants: Mapping[str, Entrant]) -> Entrant | None:
         raise InputError(f"config_from = {label!r} is no other solver of this study.{suggest(label, others)}")
     if further := entrants[label].settings.config_from:
         raise InputError(f"config_from = {label!r}, which itself borrows from {further!r}. Name a source")
+    if set(entrant.space.names).isdisjoint(entrants[label].space.names):
+        raise InputError(f"config_from = {label!r}, but the two have no parameter in common")
     return entrants[label]
 
 
@@ -111,6 +116,19 @@ def _check_parameters(entrant: Entrant) -> None:
             _check_start(entrant.space, start)
         except ParameterError as error:
             raise InputError(f"starts, entry {number}: {error}") from None
+    if entrant.is_tuned:
+        probe_space(entrant.space, has_start=bool(entrant.settings.starts))
+
+
+def _mention_idle_settings(entrant: Entrant) -> None:
+    if entrant.is_frozen:
+        inactive = set(never_active(entrant.space))
+    else:
+        inactive = set(entrant.space.names) - set(entrant.untuned_parameters())
+    for name in (*entrant.settings.fixed, *entrant.settings.ranges):
+        if name in inactive:
+            condition = entrant.space[name].condition or "the parameters in its bounds are active"
+            notify(f"Solver {entrant.label!r}: {name} is set, but has no effect unless {condition}.")
 
 
 def _check_start(space: Space, start: Mapping[str, Value]) -> None:

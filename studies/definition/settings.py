@@ -18,6 +18,9 @@ READ_OPTIONS = tuple(field.name for field in dataclasses.fields(ReadOptions))
 Count = Annotated[int, Field(ge=1, le=MAX_COUNT)]
 Seconds = Annotated[float, Field(gt=0, le=1e8, allow_inf_nan=False)]
 Name = Annotated[str, Field(min_length=1, max_length=100)]
+Whole = BeforeValidator(
+    lambda given: int(given) if isinstance(given, float) and given.is_integer() else given
+)
 Patterns = Annotated[
     list[str],
     Field(min_length=1),
@@ -112,7 +115,7 @@ class BudgetSettings(Section):
 
     seconds_per_job: Seconds | None = None
     seconds: Seconds | None = None
-    evaluations: Annotated[int, Field(ge=1, le=2**62)] | None = None
+    evaluations: Annotated[int, Field(ge=1, le=2**62), Whole] | None = None
 
     @model_validator(mode="after")
     def _check_kind(self) -> Self:

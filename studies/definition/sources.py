@@ -5,7 +5,6 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from instances import Instance, generate_bky, read_instances
@@ -14,6 +13,7 @@ from studies.errors import InputError
 from studies.external import OpaqueInstance
 from studies.report.data import Size
 from studies.running.progress import notify
+from studies.storage.folder import is_output
 
 MAX_OPAQUE_BYTES = 2**28
 
@@ -104,7 +104,7 @@ def _read_opaque(study: Study, source: str) -> Member:
 def _sources(study: Study, patterns: Sequence[str], key: str) -> list[str]:
     sources: dict[str, None] = {}
     for pattern in patterns:
-        matches = sorted(_matches(study.folder, os.path.expanduser(pattern)))
+        matches = sorted(_matches(study, os.path.expanduser(pattern)))
         if not matches:
             raise InputError(
                 f"{study.source}: {key}: no file matches {pattern!r} in {study.folder.absolute()}"
@@ -113,14 +113,19 @@ def _sources(study: Study, patterns: Sequence[str], key: str) -> list[str]:
     return list(sources)
 
 
-def _matches(folder: Path, pattern: str) -> Iterator[str]:
-    """The files that a name, a folder or a pattern stands for. Each keeps the pattern's `#3`, if any."""
-    if (folder / pattern).is_file():
+def _matches(study: Study, pattern: str) -> Iterator[str]:
+    """The files that a name, a folder or a pattern stands for. Each keeps the pattern's `#3`, if any.
+
+    The study file is no instance, and neither are results, which would otherwise appear on resuming.
+    """
+    folder = study.folder
+    if os.path.isfile(folder / pattern):
         yield pattern
         return
-    if (folder / pattern).is_dir():
+    if os.path.isdir(folder / pattern):
         pattern = os.path.join(glob.escape(pattern), "*")
     files = re.sub(r"#\d+$", "", pattern)
     for match in glob.glob(files, root_dir=folder, recursive=True):
-        if (folder / match).is_file():
+        path = folder / match
+        if path.is_file() and not path.samefile(study.source) and not is_output(path):
             yield match + pattern[len(files) :]

@@ -97,6 +97,8 @@ def _explain(problem: Any) -> str:
         return f"{place}: {problem['ctx']['error']}".removeprefix(": ")
     if problem["type"] in ("model_type", "dict_type"):
         expected = "should be a table"
+    elif place == "solvers" and isinstance(problem["input"], dict):
+        return "solvers: head each entry with [[solvers]], in double brackets"
     else:
         expected = problem["msg"].removeprefix("Input ").replace(" after validation", "")
     return f"{place} = {repr(problem['input'])[:LONGEST_QUOTE]}: {expected}"

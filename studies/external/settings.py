@@ -70,6 +70,8 @@ class OwnSolverSettings(BaseModel):
     def _check_words(cls, command: object) -> object:
         if isinstance(command, str):
             raise ValueError('no shell is involved, so give a list of words, such as ["./solver", "--fast"]')
+        if isinstance(command, list) and any("\0" in str(word) for word in command):
+            raise ValueError("a word has a null character, which no program can be given")
         return command
 
     @model_validator(mode="after")

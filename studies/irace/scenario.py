@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from solvers.space import Space, Value
+from studies.definition.probing import probe_space
 from studies.irace.configurations import read_configurations
 from studies.irace.instances import ScenarioInstance, read_instances
-from studies.irace.lines import Notify
+from studies.irace.lines import Notify, at
 from studies.irace.options import Options
 from studies.irace.parameters import MAX_DIGITS, read_parameters
 from studies.irace.runner import TargetRunner, read_runner
@@ -32,8 +33,9 @@ class Scenario:
 def read_scenario(path: Path, notify: Notify) -> Scenario:
     """Read `path` and the files that it names. `notify` is told of whatever is not used as written."""
     options = Options(path, notify)
+    parameter_file = options.path("parameterFile") or options.usual_path("parameters.txt")
     space, switches = read_parameters(
-        options.path("parameterFile") or options.usual_path("parameters.txt"),
+        parameter_file,
         notify,
         digits=options.count("digits", MAX_DIGITS),
         forbidden_file=options.path("forbiddenFile"),
@@ -44,13 +46,16 @@ def read_scenario(path: Path, notify: Notify) -> Scenario:
     if shared := [instance.name for instance in test if instance.digest in trained_on]:
         notify(f"{len(shared)} of the test instances, such as {shared[0]!r}, are also training instances.")
     table = options.path("configurationsFile")
+    starts = read_configurations(table, space, notify) if table else []
+    with at(parameter_file):
+        probe_space(space, has_start=bool(starts))
     return Scenario(
         path,
         space,
         runner,
         train,
         test,
-        starts=read_configurations(table, space, notify) if table else [],
+        starts=starts,
         runs=_runs(options, notify),
         seed=options.count("seed"),
         parallel=options.count("parallel") or 1,

@@ -45,15 +45,21 @@ def run_study(
 
 
 def tune_study(
-    study: str | Path, out: str | Path, *, workers: int | None = None, scheduler: str | None = None
+    study: str | Path,
+    out: str | Path,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
 ) -> list[Config]:
     """Tune and freeze only, with arguments as in `run_study`. Returns the entries of configs.json."""
     with open_session(load_study(study), Path(out), (TUNE,), Crew(workers, scheduler)) as session:
         check_room(session)
-        _begin(session)
+        _begin(session, retry_failed)
         tune_all(session)
         configs = freeze_all(session)
         record_tuning(session, configs, _command("tune", study, out))
+        _mention_tuning_warnings(session)
         return configs
 
 
@@ -113,9 +119,23 @@ def _forget_failures(session: Session) -> None:
             session.store.forget_failures(phase, entrant.label, size)
 
 
+def _mention_tuning_warnings(session: Session) -> None:
+    """What the report would say, since `tune` writes none."""
+    for size, entrant in itertools.product(session.splits, session.study.entrants):
+        if document := session.store.get(document_name("tuning", entrant.label, size)):
+            tuned = document["tuned"]
+            failed = (
+                [f"{tuned['failed_runs']} of {tuned['runs']} runs failed."] if tuned["failed_runs"] else []
+            )
+            for warning in (*tuned["warnings"], *failed):
+                notify(f"Warning: {entrant.label}, size {size}: {warning}")
+
+
 def _compare_and_report(session: Session, choices: Sequence[Choice]) -> Report:
     compare_all(session, choices)
     session.dismiss()
+    if failed := sum(step.failed for step in read_steps(session.store) if step.phase == COMPARE):
+        notify(f"{failed:,} of the comparison runs failed. To make them again, add --retry-failed.")
     notify("Writing the report.")
     return write_study_report(session.store, session.folder)
 

@@ -55,7 +55,11 @@ def _choose(study: Study, entrant: Entrant, size: Size, split: Split, configs: S
     own = entry if entry.solver == entrant.label else borrowed(entrant, entry)
     with about_solver(entrant.label):
         parameters = entrant.full_space.complete(own.parameters)
-    flags = [*_origin_flags(entrant, entry, own), *_setting_flags(study, entry, size, split)]
+    flags = [
+        *_origin_flags(entrant, entry, own),
+        *_donor_flags(entrant, entry, configs),
+        *_setting_flags(study, entry, size, split),
+    ]
     config = replace(own, size=size, parameters=parameters)
     return Choice(entrant, config, [f"{subject} {flag}." for flag in flags])
 
@@ -83,6 +87,18 @@ def _origin_flags(entrant: Entrant, entry: Config, own: Config) -> Iterator[str]
     for name, value in entrant.settings.fixed.items():
         if own.parameters.get(name, value) != value:
             yield f"runs with the frozen {name} = {own.parameters[name]!r}, though the study fixes {value!r}"
+
+
+def _donor_flags(entrant: Entrant, entry: Config, configs: Sequence[Config]) -> Iterator[str]:
+    """A borrower's own entry comes first, even where its donor's says something else."""
+    if entrant.donor is None or entry.solver != entrant.label:
+        return
+    donors = nearest_config(configs, entrant.donor.label, entry.size)
+    if donors is None or donors.size != entry.size:
+        return
+    shared = (name for name in entry.parameters if name not in entrant.settings.fixed)
+    if others := [n for n in shared if donors.parameters.get(n, entry.parameters[n]) != entry.parameters[n]]:
+        yield f"should borrow from {donors.solver}, but runs with its own entry's {', '.join(others)}"
 
 
 def _setting_flags(study: Study, entry: Config, size: Size, split: Split) -> Iterator[str]:

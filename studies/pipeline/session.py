@@ -67,6 +67,7 @@ class Session:
     splits: Mapping[Size, Split]
     crew: Crew
     hired: ExitStack = field(default_factory=ExitStack)
+    _failing: set[tuple[str, str]] = field(default_factory=set)
 
     @cached_property
     def dispatcher(self) -> Dispatcher:
@@ -108,7 +109,16 @@ class Session:
             StoredRun(request.key, request.built_in or "", request.parameters, request.seed, result)
             for request, result in finished
         )
+        for request, result in finished:
+            if result.error is not None:
+                self._mention_failure(request.key, result.error)
         return finished
+
+    def _mention_failure(self, key: RunKey, error: str) -> None:
+        """Show a solver's first failure in each phase at once: the report may be hours away."""
+        if (key.phase, key.label) not in self._failing:
+            self._failing.add((key.phase, key.label))
+            notify(f"A run of {key.label} on {key.instance} failed: {error}")
 
     def dismiss(self) -> None:
         """Let the workers go."""

@@ -24,11 +24,8 @@ def tune_all(session: Session) -> None:
     wanted = [
         (entrant, size) for size in session.splits for entrant in session.study.entrants if entrant.is_tuned
     ]
-    unfinished = [
-        (entrant, size)
-        for entrant, size in wanted
-        if session.store.get(document_name("tuning", entrant.label, size)) is None
-    ]
+    results = [session.store.get(document_name("tuning", entrant.label, size)) for entrant, size in wanted]
+    unfinished = [tuning for tuning, result in zip(wanted, results, strict=True) if result is None]
     if not unfinished:
         return
     with ExitStack() as stack:
@@ -43,7 +40,7 @@ def tune_all(session: Session) -> None:
         for (_, size), driver in drivers.items():
             left[size] += runs - driver.told
         work = sum(count * session.cost(size) for size, count in left.items())
-        total = runs * len(wanted)
+        total = sum(result["tuned"]["runs"] if result else runs for result in results)
         with Progress("Tuning", done=total - sum(left.values()), total=total, work=work) as progress:
             while session.dispatcher.busy:
                 finished = session.collect()

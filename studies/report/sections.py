@@ -64,24 +64,13 @@ def _verdicts(analysis: Analysis) -> Section:
 
 
 def _budgets(analysis: Analysis, pictures: list[Picture]) -> Section:
-    data = analysis.data
     paragraphs = [
         "Each run kept its front at checkpoints. These are scored on the scale of the final fronts, so an "
         "early front can lie wholly beyond the hypervolume's reference point; epsilon still tells such "
         "fronts apart. Every checkpoint is tested on its own, with no correction for their number."
     ]
-    budgets = [
-        f"{size_name(size)}: 100% is {data.budgets.get(size, 'the whole run')}"
-        + (
-            f", tuned for {tuned}."
-            if (tuned := tuning.tuned_budget(data, size))
-            else ", not tuned at this size."
-        )
-        for size in (results.size for results in analysis.sizes)
-    ]
-    paragraphs.append(
-        " ".join([*budgets, "A solver tuned for a shorter budget might do better at that budget."])
-    )
+    sizes = [results.size for results in analysis.sizes]
+    paragraphs.append(" ".join(tuning.budget_sentences(analysis.data, sizes)))
     untimed = {
         solver: None
         for results in analysis.sizes

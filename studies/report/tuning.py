@@ -1,8 +1,9 @@
 """The tables and sentences on tuning and on the frozen configurations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from studies.configs import describe_budget
 from studies.report.data import ReportData, Size
 from studies.report.scores import group_by
 from studies.report.table import Cell, Table
@@ -82,20 +83,29 @@ def tunings_by_size(data: ReportData) -> dict[Size, dict[str, Mapping[str, Any]]
     return {size: {key[0]: data.tunings[key] for key in keys} for size, keys in sizes.items()}
 
 
-def tuned_budget(data: ReportData, size: Size) -> str | None:
-    """The budget that the configurations of a size were tuned for, if they say so."""
-    budgets = [config.get("budget") for config in data.configs if config["size"] == size]
-    texts = dict.fromkeys(_budget_text(budget) for budget in budgets if budget)
-    return listed(texts, "or") if texts else None
+def budget_sentences(data: ReportData, sizes: Sequence[Size]) -> list[str]:
+    """What the whole budget is at each size, and whether the solvers were tuned for it."""
+    whole = {size: data.budgets.get(size, "the whole run") for size in sizes}
+    tuned = {size: _tuned_budgets(data, size) for size in sizes}
+    sentences = [
+        f"{listed(map(size_name, alike))}: 100% is {budget}."
+        for budget, alike in group_by(sizes, whole.__getitem__).items()
+    ]
+    if not any(tuned.values()):
+        return [*sentences, "No solver was tuned for it."]
+    if all(tuned[size] == [whole[size]] for size in sizes):
+        sentences.append("Tuning was for 100%.")
+    else:
+        sentences += [
+            f"{size_name(size)}: " + (f"tuned for {listed(budgets, 'or')}." if budgets else "not tuned.")
+            for size, budgets in tuned.items()
+        ]
+    return [*sentences, "A solver tuned for a shorter budget might do better at that budget."]
 
 
-def _budget_text(budget: Any) -> str:
-    if not isinstance(budget, Mapping):
-        return str(budget)
-    units = {"seconds": "CPU seconds"}
-    return listed(
-        f"{amount} {units.get(unit, unit)}" for unit, amount in budget.items() if amount is not None
-    )
+def _tuned_budgets(data: ReportData, size: Size) -> list[str]:
+    budgets = (config.get("budget") for config in data.configs if config["size"] == size)
+    return list(dict.fromkeys(describe_budget(budget) for budget in budgets if budget))
 
 
 def _outcome(tuned: Mapping[str, Any]) -> str | None:

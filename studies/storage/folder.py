@@ -61,6 +61,15 @@ def require_store(folder: Path) -> None:
         raise InputError(f"{folder} holds no study: it has no {STORE_FILE}")
 
 
+def is_output(path: Path) -> bool:
+    """Whether some study wrote this file into its folder."""
+    path = path.absolute()
+    return any(
+        place.name.removesuffix("-journal") in (*OUTPUTS, STORE_FILE) and place.with_name(STORE_FILE).exists()
+        for place in (path, *path.parents)
+    )
+
+
 def is_running(folder: Path) -> bool:
     """Whether a process is writing to the folder."""
     address = f"{(folder / LOCK_FILE).resolve().as_uri()}?mode=ro"

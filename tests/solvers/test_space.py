@@ -105,7 +105,7 @@ def test_restricting_fixes_and_narrows_and_moves_defaults():
         ({"ranges": {"rate": [0.5, 2]}}, "outside the range"),
         ({"ranges": {"rate": [0.8, 0.2]}}, "above the high bound"),
         ({"ranges": {"rate": [0.8]}}, r"\[low, high\]"),
-        ({"ranges": {"kind": []}}, "list of values"),
+        ({"ranges": {"kind": []}}, "range is empty"),
         ({"ranges": {"rat": [0, 1]}}, "Did you mean 'rate'"),
         ({"fixed": {"rate": 1}, "ranges": {"rate": [0, 1]}}, "both fixed"),
     ],

@@ -104,3 +104,9 @@ def test_one_size_keeps_the_columns_of_inactive_parameters_for_irace(folder):
 def test_unknown_choices_are_refused(folder, options, message):
     with pytest.raises(InputError, match=message):
         export_configs(folder, **options)
+
+
+def test_switches_come_through_csv_and_latex_unchanged():
+    config = Config("a", 20, {"level": "-O2", "mode": "--fast=1", "evil": "-1+cmd|x!A0"}, {})
+    assert WRITERS["csv"]([config]).splitlines()[1] == "a,20,-O2,--fast=1,'-1+cmd|x!A0"
+    assert "-{}-fast=1" in WRITERS["latex"]([config])

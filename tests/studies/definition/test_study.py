@@ -9,6 +9,11 @@ def solver(keys, name="dnsga2-ws"):
     return {"solvers": f'[[solvers]]\nname = "{name}"\n{keys}'}
 
 
+def command(parameter, keys=""):
+    space = f'[solvers.space]\na = {{ type = "ordinal", values = ["1", "2"] }}\n{parameter}'
+    return solver(f'command = ["echo"]\n{keys}\n{space}', name="mine")
+
+
 def groups(keys):
     return {"instances": f'groups = {{ a = "*.txt" }}\n{keys}'}
 
@@ -48,6 +53,19 @@ def groups(keys):
         (solver("ranges = { population = [4, 9] }\nstarts = [{ population = 20 }]"), "starts, entry 1"),
         (solver("tune = false\nranges = { population = [4, 9] }"), "this solver is not tuned"),
         (solver('config_from = "dnsga2-ws"'), "no other solver"),
+        (solver("ranges = { crossover = [] }"), "parameter 'crossover': its range is empty"),
+        (solver("fixed = { swap_weight = 0, reinsert_weight = 0 }"), "the rule 'swap_weight == 0 &"),
+        (solver('forbidden = ["crossover + 1 > 2"]'), "cannot evaluate 'crossover + 1 > 2'"),
+        (command('b = { type = "integer", range = [5, "as.numeric(a)"] }'), "'b': the range 5 to"),
+        (command('b = { type = "integer", range = [0, "a"] }'), "the bound 'a' gives '"),
+        (command('b = { type = "real", range = [-1e308, 1e308] }'), "too wide to search"),
+        (command('b = { type = "real", range = [0, 1], condition = "a / 2 > 1" }'), "is text, not a number"),
+        (solver('command = ["echo", "\\u0000"]'), "null character"),
+        (
+            {"solvers": SOLVERS + command("", 'config_from = "dnsga2-ws"')["solvers"]},
+            "no parameter in common",
+        ),
+        ({"solvers": '[solvers]\nname = "nsga2"'}, "[[solvers]], in double brackets"),
         ({"solvers": SOLVERS * 2}, "listed twice"),
         ({"solvers": SOLVERS + '[[solvers]]\nname = "nsga2"\nconfig_from = "dnsga2-an"'}, "itself borrows"),
     ],
@@ -88,3 +106,26 @@ def test_an_untuned_borrower_overrides_its_donor_only_where_it_fixes(tmp_path):
 def test_a_solver_with_nothing_to_choose_is_not_tuned(tmp_path):
     code = "def solve(instance, parameters, seed, budget): ..."
     assert not load_study(own_study(tmp_path, code, {"mine": ""})).entrants[0].is_tuned
+
+
+def test_evaluations_may_have_an_exponent(tmp_path):
+    assert repr(load_study(study_file(tmp_path, budget="evaluations = 5e4")).budget(9).evaluations) == "50000"
+
+
+def test_a_range_may_reach_a_legal_zero_on_a_log_scale(tmp_path):
+    (entrant,) = load_study(study_file(tmp_path, **solver("ranges = { reach = [0, 4] }", "memetic"))).entrants
+    assert (entrant.space["reach"].low, entrant.space["reach"].log) == (0, False)
+
+
+@pytest.mark.parametrize(
+    ("keys", "is_idle"),
+    [
+        ("tune = false\nfixed = { n_alpha = 3 }", True),
+        ('fixed = { decoder = "an" }\nranges = { n_alpha = [3, 5] }', True),
+        ("fixed = { n_alpha = 3 }", False),
+        ('fixed = { decoder = "ws", n_alpha = 3 }', False),
+    ],
+)
+def test_a_setting_that_can_have_no_effect_is_named(tmp_path, capsys, keys, is_idle):
+    load_study(study_file(tmp_path, **solver(keys, "dibea")))
+    assert ('n_alpha is set, but has no effect unless decoder == "ws"' in capsys.readouterr().err) == is_idle

@@ -139,3 +139,9 @@ def test_forbidden_and_inactive_initial_values_are_dropped_with_a_notice(tmp_pat
 def test_a_bad_initial_configuration_is_named(tmp_path, table, message):
     with pytest.raises(ValueError, match=message):
         read_starts(tmp_path, table)
+
+
+def test_a_condition_that_cannot_be_evaluated_is_refused_before_any_run(tmp_path):
+    parameters = 'k "k=" o (1, 2) | x > 0.5\nx "x=" r (0, 1)\ny "y=" r (0, 1) | k * 2 > 3\n'
+    with pytest.raises(ValueError, match=r"parameters\.txt: parameter 'y': cannot evaluate"):
+        read_scenario(write_scenario(tmp_path, parameters=parameters), print)

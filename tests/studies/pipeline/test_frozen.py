@@ -30,6 +30,7 @@ def test_an_edit_is_kept_flagged_and_never_mixed_with_earlier_runs(out, tmp_path
     added = [run for key, run in stored_runs(out).items() if key not in before]
     assert (out / "configs.json").read_text() == edited
     assert [flag.split(" uses")[0] for flag in data.flags if "edited" in flag] == ["dnsga2-ws at size 12"]
+    assert "dnsga2-an at size 12 should borrow from dnsga2-ws, but runs with its own" in data.flags[1]
     assert [run.parameters["population"] for run in added] == [50] * 4
     reported = {run.wall_seconds for run in data.runs if run.solver == "dnsga2-ws"}
     assert reported == {run.result.wall_seconds for run in added}

@@ -11,6 +11,7 @@ def solve(instance, parameters, seed, budget):
     front = [(case, 1, parameters["effort"]), (0, case + 1, parameters["effort"] - 1)]
     return {"front": front, "evaluations": 1000}
 """
+THREE = 'objectives = ["cost", "time", "value"]'
 MOOD = 'tune = false\nspace.mood = {{ type = "categorical", values = ["{}"] }}'
 MOODY = """
 import os, pathlib, signal
@@ -81,3 +82,31 @@ def test_a_failed_run_stays_failed_until_the_user_asks_for_it_again(tmp_path):
             run_study(study, out, workers=1)
     assert [step.failed for step in study_status(out).steps] == [1]
     assert run_study(study, out, workers=1, retry_failed=True).runs[0].error is None
+
+
+def test_failures_are_shown_at_once_with_the_way_to_repeat_them(tmp_path, capsys):
+    run_study(moody_study(tmp_path, "raises", "calm"), tmp_path / "out", workers=1)
+    said = capsys.readouterr().err
+    assert said.index("A run of raises on case") < said.index("not today") < said.index("--retry-failed")
+
+
+def test_tune_warns_of_an_edge_and_of_failed_runs(tmp_path, capsys):
+    code = "def solve(instance, parameters, seed, budget):\n    return [(1, 6 / parameters['effort'])]"
+    tune_study(own_study(tmp_path, code, {"mine": EFFORT}, tune=40), tmp_path / "out", workers=1)
+    said = capsys.readouterr().err
+    assert said.count("A run of mine") == 1
+    assert "Warning: mine, size small: effort = 3 is at the upper edge" in said
+    assert " runs failed." in said
+
+
+def test_the_bar_and_the_opening_line_agree_when_a_tuning_left_runs_over(tmp_path, capsys):
+    for entries in ({"first": EFFORT}, {"first": EFFORT, "second": EFFORT}):
+        capsys.readouterr()
+        tune_study(
+            own_study(tmp_path, MORE_IS_BETTER, entries, objectives=THREE, tune=41),
+            tmp_path / "out",
+            workers=1,
+        )
+    made = len(stored_runs(tmp_path / "out"))
+    assert made < 2 * 41
+    assert f"Tuning: {made} runs" in capsys.readouterr().err
