@@ -2,7 +2,8 @@
 
 import re
 import sys
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -103,7 +104,7 @@ def solve(
     from instances import ReadOptions
     from studies.solving import solve_file
 
-    with _spinner():
+    with _showing_unmet_cap(as_json, out), _spinner():
         solution = solve_file(
             file,
             solver=solver,
@@ -147,17 +148,33 @@ def decode(
     from instances import ReadOptions
     from studies.solving import decode_file
 
-    solution = decode_file(
-        file,
-        None if order is None else [_integer(job, "--order") for job in re.findall(r"[^,\s]+", order)],
-        decoder=decoder,
-        parameters={name: _integer(text, f"--set {name}") for name, text in _assignments(settings).items()},
-        options=ReadOptions(layout, columns, due_date, h, jobs, sheet, decimal, encoding),
-        pick=_pick(weights, max_earliness, max_tardiness, knee),
-        out=out,
-        notify=_notify,
-    )
+    with _showing_unmet_cap(as_json, out):
+        solution = decode_file(
+            file,
+            None if order is None else [_integer(job, "--order") for job in re.findall(r"[^,\s]+", order)],
+            decoder=decoder,
+            parameters={
+                name: _integer(text, f"--set {name}") for name, text in _assignments(settings).items()
+            },
+            options=ReadOptions(layout, columns, due_date, h, jobs, sheet, decimal, encoding),
+            pick=_pick(weights, max_earliness, max_tardiness, knee),
+            out=out,
+            notify=_notify,
+        )
     _show(solution, as_json, out)
+
+
+@contextmanager
+def _showing_unmet_cap(as_json: bool, out: Path | None) -> Iterator[None]:
+    """A cap that is not met fails the command, but does not lose the front."""
+    from studies.solving import CapError
+
+    try:
+        yield
+    except CapError as error:
+        _show(error.solution, as_json, out)
+        sys.stdout.flush()
+        raise
 
 
 def _spinner() -> AbstractContextManager[object]:

@@ -12,13 +12,21 @@ from instances import Instance, ReadOptions, read_instance
 from instances.decoding import Notify
 from instances.reading import NO_OPTIONS
 from solvers.space import Value
-from studies.errors import InputError
+from studies.errors import InputError, StudyError
 from studies.solving.output import check_out, write_solution
-from studies.solving.picking import Pick, choose
+from studies.solving.picking import Pick, UnmetCap, choose
 from studies.solving.settings import run_budget, run_configuration
 from studies.solving.solution import Solution
 
 KNEE = Pick()
+
+
+class CapError(StudyError):
+    """A cap on tardiness was not met. `solution` holds the front, with its least tardy schedule chosen."""
+
+    def __init__(self, message: str, solution: Solution) -> None:
+        super().__init__(message)
+        self.solution = solution
 
 
 def solve_file(
@@ -40,6 +48,7 @@ def solve_file(
     The solver is memetic and the budget N/100 CPU seconds unless given. `parameters` override those in
     `configs` (a configs.json) or, without it, the tuned ones that ship with paretune. With `out`, the
     front, the schedule and a page are written to that folder. Notices go to `notify`.
+    If the cap of `pick` is not met, they are written even so, and CapError is raised.
     """
     instance = _prepare(file, options, out, notify)
     budget = run_budget(instance.size, seconds, evaluations)
@@ -86,7 +95,12 @@ def _prepare(
 def _finish(
     instance: Instance, result: solvers.Result, settings: dict[str, Any], pick: Pick, out: str | Path | None
 ) -> Solution:
-    solution = Solution(instance, result, settings, pick, choose(instance, result, pick))
+    try:
+        solution = Solution(instance, result, settings, pick, choose(instance, result, pick))
+    except UnmetCap as error:
+        nearest = _finish(instance, result, settings, Pick(max_tardiness=error.least), out)
+        remedy = "search for longer" if "solver" in settings else "try another order"
+        raise CapError(f"{error}, so that one is chosen. Raise the cap, or {remedy}", nearest) from None
     if out is not None:
         write_solution(solution, Path(out))
     return solution

@@ -68,8 +68,16 @@ class Pick:
         return "the knee of the front"
 
 
+class UnmetCap(StudyError):
+    """No order of the front meets a cap. `least` is the tightest cap that one does meet."""
+
+    def __init__(self, message: str, least: Amount) -> None:
+        super().__init__(message)
+        self.least = least
+
+
 def choose(instance: Instance, result: Result, pick: Pick) -> Plan:
-    """The schedule that `pick` asks for. Raises StudyError if no order of the front can meet its cap."""
+    """The schedule that `pick` asks for. Raises UnmetCap if no order of the front can meet its cap."""
     if pick.cap:
         return _within_cap(instance, result, *pick.cap)
     points = result.points.tolist()
@@ -112,9 +120,10 @@ def _within_cap(instance: Instance, result: Result, capped: int, cap: Amount) ->
         if best is None or rank < best[0]:
             best = (rank, corners, inside, outside)
     if best is None:
-        raise StudyError(
-            f"no schedule found has {OBJECTIVES[capped]} at most {cap}. The least is "
-            f"{number_text(unscale(least, instance.objective_scale))}: raise the cap, or search for longer"
+        tightest = unscale(least, instance.objective_scale)
+        raise UnmetCap(
+            f"no schedule found has {OBJECTIVES[capped]} at most {cap}. The least is {number_text(tightest)}",
+            tightest,
         )
     _, corners, inside, outside = best
     share = _share(int(corners.points[inside, capped]), int(corners.points[outside, capped]), limit)

@@ -129,3 +129,13 @@ def test_generate_overwrites_nothing(paretune, tmp_path):
     assert paretune("generate", "--jobs", 6, "--count", 2, "--out", tmp_path)[0] == 2
     assert list(tmp_path.iterdir()) == [mine]
     assert mine.read_text() == "edited"
+
+
+@pytest.mark.parametrize("command", [("solve", *QUICK), ("decode",)])
+def test_a_cap_that_is_not_met_fails_but_keeps_the_front(paretune, jobs_file, tmp_path, command):
+    status, out, err = paretune(*command, jobs_file, "--max-tardiness", 0, "--json", "--out", tmp_path)
+    document = json.loads(out)
+    assert status == 1
+    assert document["chosen"]["tardiness"] == document["front"][-1]["tardiness"]
+    assert f"The least is {document['chosen']['tardiness']}," in err
+    assert len(rows_of(tmp_path / "front.csv")) == len(document["front"])
