@@ -17,6 +17,7 @@ from instances.numbers import Cell, CellError, Number, marks_in_use, parse_numbe
 from instances.options import ReadOptions
 
 Values = dict[str, list[Number]]
+_DATES_AS_NUMBERS = ((36526, 55153), (20000101, 20501231))  # the years 2000 to 2050
 _UNPRINTABLE = re.compile(
     r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]"
 )
@@ -34,6 +35,11 @@ def build_instance(table: JobTable, name: str, options: ReadOptions, notify: Not
     unit = _shared_time_unit(columns, source)
     mark = options.decimal or _decimal_mark(list(columns.values()), table.grid.delimiter, notices)
     values = {role: _parse(column, role, mark) for role, column in columns.items()}
+    if DUE in values and _look_like_dates(values[DUE], sum(values[PROCESSING])):
+        notices.append(
+            f"Due dates such as {quote(columns[DUE].cells[0])} look like calendar dates, but are read as "
+            "times from 0. If they are dates, give the time until each, in the unit of the durations."
+        )
     values[DUE] = _due_dates(values, options, source, notices)
     if RELEASE not in values:
         values[RELEASE] = [0] * size
@@ -105,6 +111,12 @@ def _parse(column: Column, role: str, mark: str) -> list[Number]:
             )
         values.append(value)
     return values
+
+
+def _look_like_dates(due: list[Number], work: Number) -> bool:
+    """Whether all are a spreadsheet's day numbers, or all YYYYMMDD, and far later than the work needs."""
+    first, last = min(due), max(due)
+    return 10 * work < first and any(low <= first and last <= high for low, high in _DATES_AS_NUMBERS)
 
 
 def _due_dates(values: Values, options: ReadOptions, source: str, notices: list[str]) -> list[Number]:

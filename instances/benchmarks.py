@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from instances.grid import Column, Grid, JobTable, Row, check_count
 from instances.headers import ALPHA, BETA, DUE, PROCESSING, RELEASE
-from instances.instance import InstanceError
+from instances.instance import MAX_JOBS, InstanceError, check_job_count
 from instances.numbers import is_number
 from instances.options import ReadOptions
 
@@ -70,6 +70,8 @@ def _counted_rows(grid: Grid, layout: str) -> JobTable:
     roles = _ROW_LAYOUTS[layout]
     described = f"the {layout} layout ({' '.join(roles)})"
     _require_count(grid, count, "jobs")
+    if len(rows) > MAX_JOBS:
+        check_job_count(len(rows), grid.source)
     for row in rows:
         if len(row.cells) != len(roles):
             raise InstanceError(

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from instances.grid import COMMENT, MAX_CELLS, MAX_ROWS, Grid, collect_rows, too_large
+from instances.grid import COMMENT, MAX_CELLS, MAX_ROWS, Grid, check_row_count, collect_rows, too_large
 from instances.headers import role_of
 from instances.instance import InstanceError
 from instances.numbers import is_number
@@ -15,6 +15,8 @@ SPACES, WIDE_GAPS = " ", "  "
 _SEPARATORS = ("\t", ";", "|", ",")
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?=\n)', re.IGNORECASE)
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(#|//).*")
+_QUOTED = re.compile(r'"[^"]*"')
+_FROM_A_DIGIT_ON = re.compile(r"[0-9].*")
 _SAMPLE_LINES = 200
 _SAMPLE_WIDTH = 1000
 
@@ -23,12 +25,18 @@ def text_grid(text: str, source: str) -> Grid:
     """The cells of CSV, TSV or text in columns. Rows keep their line numbers."""
     if text.count("\n") > 10 * MAX_ROWS or max(map(text.count, _SEPARATORS)) > MAX_CELLS:
         raise too_large(source)
+    if text.count("\n") >= MAX_ROWS:
+        check_row_count(_FROM_A_DIGIT_ON.finditer(_QUOTED.sub(_on_one_line, text)), source)
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = _find_delimiter(text)
     rows = collect_rows(_split(io.StringIO(text), delimiter, source), source, comments=True)
     return Grid(source, rows, delimiter)
+
+
+def _on_one_line(quoted: re.Match[str]) -> str:
+    return quoted[0].replace("\n", " ")
 
 
 def _split(lines: Iterable[str], delimiter: str, source: str) -> Iterator[tuple[int, list[str]]]:

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from numbers import Real
 from typing import NamedTuple
 
 from instances.instance import MAX_JOBS, InstanceError
 from instances.numbers import Cell
 
-MAX_ROWS = 2 * MAX_JOBS
+MAX_ROWS = MAX_JOBS + 1000  # The spare rows are for titles, headers and notes.
 MAX_CELLS = 100 * MAX_JOBS
 # A spreadsheet's error value, such as #N/A or #REF!, starts no comment.
 COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|//|%|```")
@@ -108,6 +108,12 @@ def collect_rows(numbered: Iterable[tuple[int, Sequence[Cell]]], source: str, *,
         if len(rows) > MAX_ROWS or total > MAX_CELLS:
             raise too_large(source)
     return rows
+
+
+def check_row_count(rows: Iterable[object], source: str) -> None:
+    """Refuse too many rows, going by a scan that is much quicker than reading their cells."""
+    if any(True for _ in islice(rows, MAX_ROWS, None)):
+        raise too_large(source)
 
 
 def too_large(source: str) -> InstanceError:

@@ -3,11 +3,11 @@
 import json
 from collections.abc import Iterable, Sequence
 from decimal import Decimal, InvalidOperation
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
-from instances.grid import MAX_CELLS, Grid, collect_rows, to_cell, too_large
-from instances.headers import NAME, role_of
+from instances.grid import MAX_CELLS, MAX_ROWS, Grid, collect_rows, to_cell, too_large
+from instances.headers import NAME, PROCESSING, Match, role_of
 from instances.instance import InstanceError, check_job_count
 
 _JOB_LISTS = ("jobs", "tasks", "orders", "data")
@@ -28,9 +28,9 @@ def json_grid(text: str, source: str) -> Grid:
         jobs = [nested["columns"], *jobs]
     grid = _jobs_grid(jobs, {key: value for key, value in scalars.items() if _is_quantity(key)}, source)
     found = sum(row.number > 0 for row in grid.rows)
-    for key, count in scalars.items():
-        if key.casefold() in _COUNTS and isinstance(count, Decimal) and count != found:
-            raise InstanceError(f"{source}, key {key!r}: the count says {count} jobs, but there are {found}")
+    for key, stated in scalars.items():
+        if key.casefold() in _COUNTS and isinstance(stated, Decimal) and stated != found:
+            raise InstanceError(f"{source}, key {key!r}: the count says {stated} jobs, but there are {found}")
     return grid
 
 
@@ -50,12 +50,16 @@ def frame_grid(frame: Any, source: str) -> Grid:
 
 
 def _load(text: str, source: str) -> Any:
+    jobs_seen = count(1)
+
     def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         members: dict[str, Any] = {}
         for key, value in pairs:
             if key in members:
                 raise InstanceError(f"{source}: an object has the key {key!r} twice")
             members[key] = value
+        if Match(PROCESSING, True) in map(role_of, members) and next(jobs_seen) > MAX_ROWS:
+            raise too_large(source)
         return members
 
     if text.count(",") > MAX_CELLS:

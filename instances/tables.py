@@ -8,7 +8,7 @@ from instances.delimited import SPACES, WIDE_GAPS
 from instances.grid import Grid, JobTable, Row, check_count
 from instances.header_row import Headed, assign_roles, listed
 from instances.headers import DUE, NAME, PROCESSING
-from instances.instance import InstanceError
+from instances.instance import InstanceError, check_job_count
 from instances.numbers import is_number
 from instances.options import ReadOptions
 
@@ -37,6 +37,8 @@ def labelled_table(headed: Headed, options: ReadOptions) -> JobTable:
             f"{label} ({units.cell(at)})" if units.cell(at) else label for at, label in enumerate(labels)
         ]
     rows = without_footer(rows, roles, notices)
+    if rows:
+        check_job_count(len(rows), body.source)
     _check_widths(body, rows, len(header.cells), "the header has")
     if count:
         check_count(body, count, len(rows))

@@ -1,15 +1,17 @@
 """The cells of an xlsx workbook."""
 
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
 
 from instances.decoding import MEGABYTE
-from instances.grid import Grid, collect_rows, to_cell
+from instances.grid import Grid, check_row_count, collect_rows, to_cell
 from instances.instance import InstanceError
 
 MAX_UNPACKED_BYTES = 256 * MEGABYTE
+_FROM_A_VALUE_ON = re.compile(rb"<(?:v>[^<]|is>).*?(?:</row>|\Z)", re.DOTALL)
 
 
 def workbook_grids(content: bytes, source: str, sheet: str | None) -> list[Grid]:
@@ -54,6 +56,8 @@ def _chosen_sheets(sheets: list[Any], source: str, name: str | None) -> list[Any
 
 def _sheet_grid(sheet: Any, source: str) -> Grid:
     source = f"{source}, sheet {sheet.title!r}"
+    with sheet._get_source() as xml:  # openpyxl takes many seconds to count rows by parsing them.
+        check_row_count(_FROM_A_VALUE_ON.finditer(xml.read()), source)
     sheet.reset_dimensions()  # Some programs declare a smaller range than they fill.
     rows = ([to_cell(value) for value in values] for values in sheet.iter_rows(values_only=True))
     return Grid(source, collect_rows(enumerate(rows, 1), source, comments=True))

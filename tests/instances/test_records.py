@@ -81,3 +81,8 @@ def test_a_dataframe_without_labels_takes_columns():
 def test_a_bad_value_in_a_dataframe_is_named(due, cause):
     with pytest.raises(InstanceError, match=f"orders, {cause}"):
         from_dataframe(FRAME.assign(due=due), name="orders")
+
+
+def test_too_many_jobs_are_refused_before_the_end_of_the_json(read):
+    with pytest.raises(InstanceError, match="too large"):
+        read("[" + '{"p": 1},' * 101_001, name="jobs.json")

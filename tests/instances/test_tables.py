@@ -271,3 +271,19 @@ def test_rows_without_labels_run_across_when_the_count_says_so(data):
     p, d, alpha, beta = (map(int, line.split()) for line in path.read_text().splitlines()[1:])
     expected = list(zip(p, [0] * 10, d, alpha, beta, strict=True))
     assert jobs_of(read_instance(path, ReadOptions(columns="p,d,alpha,beta"))) == expected
+
+
+def test_too_many_rows_are_refused_before_any_is_split(read):
+    with pytest.raises(InstanceError, match="too large"):
+        read('p,d\n"1"x,1\n' + "1,1\n" * 101_000)
+
+
+def test_lines_within_a_cell_do_not_count_as_rows(read):
+    note = '"' + "1\n" * 1000 + '"'
+    assert read("p,d,note\n" + f"1,1,{note}\n" * 110).size == 110
+
+
+@pytest.mark.parametrize(("job", "doubted"), [("2,45730", True), ("2,20250314", True), ("9000,45730", False)])
+def test_dates_saved_as_numbers_get_a_notice(read, notices, job, doubted):
+    read(f"p,d\n{job}\n")
+    assert any("calendar dates" in notice for notice in notices) == doubted

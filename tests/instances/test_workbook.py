@@ -1,5 +1,6 @@
 import datetime
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -87,3 +88,14 @@ def test_real_workbooks_agree_with_pandas(data):
     assert np.array_equal(
         np.array(jobs_of(read_instance(data / "job-files/data.xlsx"))).T, [p, 0 * p, d, w, w]
     )
+
+
+def test_too_many_rows_are_refused_before_any_is_parsed(read):
+    plain, swollen = io.BytesIO(), io.BytesIO()
+    openpyxl.Workbook().save(plain)
+    rows = b"<sheetData>" + b"<row><c><v>no number</v></c></row>" * 101_001 + b"</sheetData>"
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(swollen, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, re.sub(rb"<sheetData( ?/|></sheetData)>", rows, source.read(name)))
+    with pytest.raises(InstanceError, match="too large"):
+        read(swollen.getvalue(), name="jobs.xlsx")
