@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from solvers.space import suggest
-from studies.assess.naming import find_files, name_files
-from studies.assess.reading import read_fronts
-from studies.assess.records import check_pairing, objective_names, to_records
+from studies.assess.naming import ONLY_INSTANCE, find_files, look_crossed
+from studies.assess.reading import FrontFile, read_fronts
+from studies.assess.records import check_pairing, default_names, join_runs, objective_names, to_records
 from studies.errors import InputError
 from studies.report.data import Report, ReportData, RunRecord
 from studies.report.folder import LISTING
@@ -19,6 +19,8 @@ from studies.solving.folder import check_folder
 from studies.storage.folder import OUTPUTS, STORE_FILE
 from studies.versions import software_versions
 
+_TITLE = "Assessment of fronts"
+
 
 def assess_fronts(
     files: str | Path | Sequence[str | Path],
@@ -29,7 +31,7 @@ def assess_fronts(
     paired: bool = False,
     solver_folders: bool = False,
     significance: float = 0.01,
-    title: str = "Assessment of fronts",
+    title: str = _TITLE,
 ) -> Report:
     """Score and test the fronts in `files` (files or folders), and write a report into `out`.
 
@@ -47,7 +49,8 @@ def assess_fronts(
     read = [read_fronts(path, wanted) for path in paths]
     names = objective_names(read, wanted)
     senses = _senses(names, raised)
-    records = to_records(read, name_files(paths, solver_folders=solver_folders), names)
+    read = join_runs(read)
+    records = to_records(read, default_names(read, solver_folders=solver_folders), names)
     if paired:
         check_pairing(read, records)
     _announce(records, names, senses)
@@ -57,6 +60,7 @@ def assess_fronts(
         raised
     )
     words += ["--paired"] * paired + ["--solver-folders"] * solver_folders
+    words += ["--title", title] * (title != _TITLE)
     data = ReportData(
         title=title,
         solvers=list(dict.fromkeys(record.solver for record in records)),
@@ -65,6 +69,7 @@ def assess_fronts(
         maximise=senses,
         paired=paired,
         significance=significance,
+        flags=_doubts(read, records),
         command=shlex.join(words),
         versions=software_versions(),
     )
@@ -78,11 +83,22 @@ def _entries(value: str | Sequence[str]) -> list[str]:
 
 
 def _senses(names: Sequence[str], raised: Sequence[str]) -> list[bool]:
-    spellings = [(name, str(number), "all") for number, name in enumerate(names, 1)]
+    spellings = [(name.casefold(), str(number), "all") for number, name in enumerate(names, 1)]
     for entry in raised:
-        if not any(entry in own for own in spellings):
+        if not any(entry.casefold() in own for own in spellings):
             raise InputError(f"--maximise: there is no objective {entry!r}.{suggest(entry, names)}")
-    return [not set(own).isdisjoint(raised) for own in spellings]
+    return [not set(own).isdisjoint(map(str.casefold, raised)) for own in spellings]
+
+
+def _doubts(files: Sequence[FrontFile], records: Sequence[RunRecord]) -> list[str]:
+    doubts = list(dict.fromkeys(doubt for file in files for doubt in file.doubts))
+    solvers = list({record.solver for record in records})
+    if all(record.instance == ONLY_INSTANCE for record in records) and look_crossed(solvers):
+        doubts.append(
+            "Every file is taken for a solver on one and the same instance. If the names also say the "
+            "instance, the verdicts are void: lay the files out as INSTANCE/SOLVER.txt."
+        )
+    return doubts
 
 
 def _check_out(out: Path, files: Sequence[Path]) -> None:

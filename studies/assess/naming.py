@@ -1,6 +1,7 @@
 """Which solver and instance a file stands for, going by its name and its folder."""
 
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -9,6 +10,10 @@ from studies.errors import InputError
 from studies.report.wording import ALL_INSTANCES
 
 ONLY_INSTANCE = "instance"
+# jMetal calls its fronts FUN0, FUN1 and so on.
+_RUN_FILE = re.compile(
+    r"(?:(.*?)[-_. ])?(?:run|seed|rep|trial|fun)[-_. ]?([0-9]{1,18})(?:\.[a-z]+)?", re.IGNORECASE
+)
 
 
 class Names(NamedTuple):
@@ -33,6 +38,24 @@ def find_files(sources: Sequence[str | Path]) -> list[Path]:
     if not files:
         raise InputError("name at least one file of fronts")
     return list(files.values())
+
+
+def split_run(file: Path) -> tuple[Path, str] | None:
+    """For a/b_run3.txt or a/b/run3.txt, the file a/b.txt that would hold all runs, and the run's label."""
+    if not (match := _RUN_FILE.fullmatch(file.name)):
+        return None
+    folder = Path(os.path.abspath(file)).parent
+    whole = folder / f"{match[1]}.txt" if match[1] else folder.parent / f"{folder.name}.txt"
+    return whole, str(int(match[2]))
+
+
+def look_crossed(solvers: Sequence[str]) -> bool:
+    """Whether names pair each of some first parts with each of some last parts, as SOLVER_INSTANCE does."""
+    for cut in (str.partition, str.rpartition):
+        firsts, lasts = ({cut(name, "_")[side] for name in solvers} for side in (0, 2))
+        if min(len(firsts), len(lasts)) > 1 and len(firsts) * len(lasts) == len(solvers):
+            return True
+    return False
 
 
 def name_files(files: Sequence[Path], *, solver_folders: bool) -> list[Names]:

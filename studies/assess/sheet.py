@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.decoding import read_text
+from instances.decoding import decode_text, read_bytes
 from instances.numbers import decimal_marks, marks_in_use, quote
 from studies.errors import InputError
 
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*', re.IGNORECASE)
+_PANDAS_HEADER = re.compile(r",0,1(,2)?")
 _SAMPLE_LINES = 50
 
 
@@ -24,6 +26,7 @@ class Row(NamedTuple):
     line: int
     stretch: int
     cells: list[str]
+    blanks: int = 0  # the empty cells that ended the row
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,10 @@ class Sheet:
 
 def read_sheet(path: Path) -> Sheet:
     """Split a file into cells. Rows of a single cell above the table are taken for a title."""
-    lines = read_text(path).split("\n")
+    # Python's csv module on Windows can end lines with two returns, which would make each point a run.
+    lines = decode_text(read_bytes(path).replace(b"\r\r\n", b"\n"), str(path)).split("\n")
+    if _PANDAS_HEADER.fullmatch(lines[0]):
+        lines[0] = re.sub(r"\d", lambda digit: f"objective {int(digit[0]) + 1}", lines[0])
     if declared := _DECLARED.fullmatch(lines[0]):
         lines[0] = ""
     rows = list(_rows(lines, declared[1] if declared else _delimiter(lines), path))
@@ -86,6 +92,7 @@ def read_sheet(path: Path) -> Sheet:
             )
     width = len((above[0] if above else rows[first]).cells)
     for row in rows[first:]:
+        row.cells.extend([""] * min(row.blanks, width - len(row.cells)))
         if len(row.cells) != width:
             raise InputError(
                 f"{path}, row {row.line}: has {len(row.cells)} values, but the rows above have {width}"
@@ -108,15 +115,18 @@ def _rows(lines: list[str], delimiter: str | None, path: Path) -> Iterator[Row]:
             cells = [] if _is_comment(line) else _cells(line, delimiter)
         except csv.Error as error:
             raise InputError(f"{path}, row {number}: cannot be split into cells: {error}") from error
+        written = len(cells)
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            yield Row(number, stretch, cells)
+            yield Row(number, stretch, cells, written - len(cells))
         stretch, in_gap = stretch + (not cells and not in_gap), not cells
 
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
     if '"' in line:
+        if line.count('"') % 2 and f'{delimiter}"' in f"{delimiter}{line}":
+            raise csv.Error("a quotation mark is left open, or a cell holds a line break")
         reader = csv.reader(
             [line if delimiter else " ".join(line.split())], delimiter=delimiter or " ", skipinitialspace=True
         )
@@ -125,7 +135,7 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith("#")
+    return line.lstrip(' \t"').startswith(("#", "```"))
 
 
 def _is_number(cell: str) -> bool:
@@ -145,5 +155,6 @@ def _number(cell: str, mark: str) -> float:
         pass
     if mark not in decimal_marks(cell):
         return math.nan
-    digits = re.sub(rf"[^\deE+\-{mark}]", "", cell.partition(" #")[0].replace("−", "-"))
+    text = unicodedata.normalize("NFKC", cell).partition(" #")[0].replace("−", "-")
+    digits = re.sub(rf"[^\deE+\-{mark}]", "", text)
     return float(digits.replace(mark, "."))

@@ -11,6 +11,7 @@ from studies.report.wording import counted, listed, size_name
 _LEAST_CPU_SHARE = 0.75
 _START_UP_SECONDS = 0.05
 _STARVED_SHARE = 0.1
+_MOST_NAMED = 5
 
 
 def cautions(analysis: Analysis) -> list[str]:
@@ -34,6 +35,10 @@ def _gaps(results: SizeResults, data: ReportData) -> Iterator[str]:
             f"The tests leave out {contest.dropped} of {units} for all solvers, "
             "where some solver has no result."
         )
+        tested = {instance for instance, _ in contest.units}
+        if lost := [name for name in results.instances if name not in tested]:
+            rest = [f"{len(lost) - _MOST_NAMED} more"] * (len(lost) > _MOST_NAMED)
+            facts.append(f"Not covered at all: {listed([*lost[:_MOST_NAMED], *rest])}.")
     if failures and set(failures) - set(contest.left_out):
         facts.append("Failures do not count against a solver, so the verdicts may flatter it.")
     if facts:

@@ -85,6 +85,7 @@ def test_runs_are_unpaired_unless_the_user_says_so(tmp_path, no_figures):
         ("1 2\n", {"maximise": "3"}, "no objective '3'"),
         ("1 2\n", {"objectives": "x,y,z"}, "--objectives names 3"),
         ("1 2\n", {"significance": 2}, "between 0 and 1"),
+        ("run,x,y\n0,1,2\n1,2,1\n", {"paired": True}, "count from 1"),
         ("solver,x,y\na,1,2\n", {}, "both hold runs of a"),
     ],
 )
@@ -108,3 +109,35 @@ def test_the_input_is_not_overwritten(tmp_path, no_figures):
     assess_fronts(long_table(tmp_path / "a.csv", 0), tmp_path / "out")
     with pytest.raises(InputError, match="would be overwritten"):
         assess_fronts(tmp_path / "out/fronts", tmp_path / "out")
+
+
+def assess_texts(folder, texts, **options):
+    for name, text in texts.items():
+        (folder / "in" / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / "in" / name).write_text(text)
+    report = assess_fronts(folder / "in", folder / "out", **options)
+    return report, pd.read_csv(folder / "out/results.csv")
+
+
+@pytest.mark.parametrize("pattern", ["{}/run{}.txt", "{}_seed-{}.csv", "{}/FUN.{}"])
+def test_a_file_for_each_run(tmp_path, no_figures, pattern):
+    texts = {pattern.format(s, run): f"{x} {run + 5}" for x, s in enumerate("ab") for run in range(8)}
+    report, results = assess_texts(tmp_path, texts, paired=True)
+    assert list(zip(results.solver, results.run, strict=True)) == [(s, n) for s in "ab" for n in range(8)]
+    assert winners(report) == {"a"}
+
+
+def test_a_table_of_all_solvers_for_each_instance(tmp_path, no_figures):
+    table = "solver,run,Cost,Time\na,1,1,2\nb,1,2,1\n"
+    _, results = assess_texts(tmp_path, {"x.csv": table, "y.csv": table}, maximise="cost")
+    assert (results.instance + results.solver).tolist() == ["xa", "xb", "ya", "yb"]
+
+
+def test_names_that_may_hold_instances_are_flagged(tmp_path, no_figures):
+    report, _ = assess_texts(tmp_path, {f"{s}_zdt{i}.txt": "1 2" for s in "ab" for i in (1, 2)})
+    assert "one and the same instance" in report.warnings[0]
+
+
+def test_instances_that_a_solver_lacks_are_named(tmp_path, no_figures):
+    report, _ = assess_texts(tmp_path, dict.fromkeys(["x/a.txt", "x/b.txt", "y/a.txt"], "1 2"))
+    assert "Not covered at all: y." in report.warnings[0]
