@@ -168,6 +168,8 @@ _SHAPES = {
 def _parse(entry: Any, place: str) -> Config:
     if not isinstance(entry, dict):
         raise InputError(f"{place}: expected an object, found {entry!r}")
+    if isinstance(size := entry.get("size"), float) and size.is_integer():
+        entry = entry | {"size": int(size)}
     for key, (expected, is_valid) in _SHAPES.items():
         if key in _REQUIRED and key not in entry:
             raise InputError(f"{place}: {key!r} is missing")

@@ -125,7 +125,10 @@ def _matches(study: Study, pattern: str) -> Iterator[str]:
     if os.path.isdir(folder / pattern):
         pattern = os.path.join(glob.escape(pattern), "*")
     files = re.sub(r"#\d+$", "", pattern)
-    for match in glob.glob(files, root_dir=folder, recursive=True):
+    matches = glob.glob(files, root_dir=folder, recursive=True)
+    if all((folder / match).is_dir() for match in matches):
+        matches = glob.glob(os.path.join(files, "*"), root_dir=folder, recursive=True)
+    for match in matches:
         path = folder / match
         if path.is_file() and not path.samefile(study.source) and not is_output(path):
             yield match + pattern[len(files) :]

@@ -1,6 +1,8 @@
 """Reading a study file or preset."""
 
+import re
 import tomllib
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -76,13 +78,29 @@ def _parse(text: str) -> StudySettings:
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid TOML: {error}") from None
+        raise InputError(f"not valid TOML: {error}{_toml_hint(text, str(error))}") from None
     if isinstance(table.get("format"), int) and table["format"] > 1:
         raise InputError(f"format {table['format']} is from a newer release. Upgrade paretune to read it.")
     try:
         return StudySettings.model_validate(table)
     except ValidationError as error:
         raise InputError("\n  ".join(_explain(problem) for problem in error.errors())) from None
+
+
+def _toml_hint(text: str, error: str) -> str:
+    """Name what the eye misses on the line of an error: a look-alike character, or a Windows path."""
+    place = re.search(r"at line (\d+), column (\d+)", error)
+    if place is None:
+        return ""
+    line = text.split("\n")[int(place[1]) - 1]
+    character = line[int(place[2]) - 1 :][:1]
+    if re.search(r'"[^"]*\\', line):
+        return ". In a path, write / instead of \\"
+    return (
+        ""
+        if character.isascii()
+        else f". It has a {unicodedata.name(character, 'stray character').lower()} there"
+    )
 
 
 def _explain(problem: Any) -> str:

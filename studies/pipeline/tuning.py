@@ -16,7 +16,7 @@ from studies.storage.fronts import unpack
 from studies.storage.records import TUNE, VARIANT_LENGTH, RunKey, RunResult
 from studies.storage.store import document_name
 from studies.versions import software_versions
-from tuner import Experiment
+from tuner import Experiment, TuningError
 
 
 def tune_all(session: Session) -> None:
@@ -75,11 +75,17 @@ class _Driver:
 
     def advance(self) -> None:
         """Queue every run that can be made now, or store the result if there are no more."""
-        while experiments := self._tuning.ask():
-            for experiment in experiments:
-                self._place(experiment)
-        if self._tuning.done:
-            self._finish()
+        try:
+            while experiments := self._tuning.ask():
+                for experiment in experiments:
+                    self._place(experiment)
+            if self._tuning.done:
+                self._finish()
+        except TuningError as error:
+            runs = self._session.store.runs(TUNE, self._entrant.label, self._size)
+            if len({run.result.error is None for run in runs}) < 2:  # if all failed, they are retried anyway
+                raise
+            raise TuningError(f"{error}\nTo make the failed runs again, add --retry-failed.") from None
 
     def tell(self, key: RunKey, result: RunResult) -> None:
         """Pass on how a run went."""
@@ -130,5 +136,5 @@ class _Driver:
         if self._stored:
             notify(
                 f"{entrant.label}, size {self._size}: {len(self._stored)} stored runs went unused, "
-                "because this software tunes differently from the one that made them."
+                "because failed runs were made again, or this release tunes differently."
             )

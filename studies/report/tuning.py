@@ -92,14 +92,13 @@ def budget_sentences(data: ReportData, sizes: Sequence[Size]) -> list[str]:
         for budget, alike in group_by(sizes, whole.__getitem__).items()
     ]
     if not any(tuned.values()):
-        return [*sentences, "No solver was tuned for it."]
-    if all(tuned[size] == [whole[size]] for size in sizes):
-        sentences.append("Tuning was for 100%.")
-    else:
-        sentences += [
-            f"{size_name(size)}: " + (f"tuned for {listed(budgets, 'or')}." if budgets else "not tuned.")
-            for size, budgets in tuned.items()
-        ]
+        return sentences
+    others = {size: budgets for size, budgets in tuned.items() if budgets != [whole[size]]}
+    for size, budgets in others.items():
+        tuning = f"tuned for {listed(budgets, 'or')}" if budgets else "not tuned"
+        sentences.append(f"{size_name(size)}: {tuning}.")
+    if len(others) < len(sizes):
+        sentences.append("Elsewhere, tuning was for 100%." if others else "Tuning was for 100%.")
     return [*sentences, "A solver tuned for a shorter budget might do better at that budget."]
 
 

@@ -33,13 +33,13 @@ def write_folder(folder: Path, *, expected: Collection[str] = ()) -> Iterator[Ru
 
     A folder without a store is refused if it has files that a study would write, other than `expected`.
     """
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file, not a folder")
+    for place in (folder, *folder.parents):
+        if place.exists() and not place.is_dir():
+            raise InputError(f"{place} is a file, not a folder")
     found = [name for name in OUTPUTS if name not in expected and (folder / name).exists()]
     if found and not (folder / STORE_FILE).exists():
         raise InputError(f"{folder} already holds {found[0]}, but not {STORE_FILE}. Use another folder.")
-    if set(found) - {CONFIGS_FILE} and not (folder / STORE_FILE).stat().st_size:
-        raise damaged(folder / STORE_FILE, "it is empty")
+    _refuse_emptied_store(folder, found)
     with _storage_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with closing(_lock(folder)), open_store(folder / STORE_FILE, write=True) as store:
@@ -51,6 +51,7 @@ def write_folder(folder: Path, *, expected: Collection[str] = ()) -> Iterator[Ru
 def read_folder(folder: Path) -> Iterator[RunStore]:
     """The store of a study that may be running."""
     require_store(folder)
+    _refuse_emptied_store(folder, [name for name in OUTPUTS if (folder / name).exists()])
     with _storage_errors(folder), open_store(folder / STORE_FILE, write=False) as store:
         yield store
 
@@ -76,9 +77,15 @@ def is_running(folder: Path) -> bool:
     try:
         with closing(sqlite3.connect(address, uri=True, timeout=0)) as connection:
             connection.execute("PRAGMA schema_version")
-    except sqlite3.OperationalError as error:
+    except sqlite3.DatabaseError as error:
         return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
     return False
+
+
+def _refuse_emptied_store(folder: Path, outputs: Collection[str]) -> None:
+    """SQLite takes an empty file for a new database, but results beside it show that it was not empty."""
+    if set(outputs) - {CONFIGS_FILE} and not (folder / STORE_FILE).stat().st_size:
+        raise damaged(folder / STORE_FILE, "it is empty")
 
 
 def _lock(folder: Path) -> sqlite3.Connection:
@@ -91,6 +98,8 @@ def _lock(folder: Path) -> sqlite3.Connection:
         connection.close()
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
             raise StudyError(f"{folder} is in use by another paretune process") from None
+        if error.sqlite_errorcode in DAMAGE_CODES:
+            raise StudyError(f"{folder / LOCK_FILE} is damaged. Delete it: it holds no data") from None
         raise
     return connection
 
@@ -102,9 +111,12 @@ def _storage_errors(folder: Path) -> Iterator[None]:
     except (zlib.error, json.JSONDecodeError) as error:
         raise damaged(folder / STORE_FILE, error) from error
     except sqlite3.DatabaseError as error:
-        if isinstance(error, sqlite3.OperationalError) and error.sqlite_errorcode != sqlite3.SQLITE_ERROR:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if isinstance(error, sqlite3.OperationalError) and not code:  # Python's, not SQLite's
+            raise damaged(folder / STORE_FILE, "some of its text is garbled") from error
+        if isinstance(error, sqlite3.OperationalError) and code != sqlite3.SQLITE_ERROR:
             raise _unwritable(folder, error) from error
-        if getattr(error, "sqlite_errorcode", 0) & 0xFF in (*DAMAGE_CODES, sqlite3.SQLITE_ERROR):
+        if code in (*DAMAGE_CODES, sqlite3.SQLITE_ERROR):
             raise damaged(folder / STORE_FILE, error) from error
         raise
     except OSError as error:

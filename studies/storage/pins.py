@@ -11,6 +11,7 @@ from studies.storage.store import RunStore
 
 DOCUMENT = "settings"
 LONGEST_SHOWN = 60
+KINDS = {"study": "the runs of a study file", "irace": "the runs of an irace scenario"}
 
 
 class Pin(NamedTuple):
@@ -45,6 +46,8 @@ def pin_settings(store: RunStore, pins: Sequence[Pin], folder: Path) -> bool:
 
 
 def _refusal(pin: Pin, before: Any, folder: Path) -> str:
+    if pin.setting == "kind":
+        return f"{folder} holds a different study: {KINDS.get(before, before)}. Use another folder."
     old, new = ("not set" if value in (None, {}, []) else json.dumps(value) for value in (before, pin.value))
     change = f"was {old} and is now {new}" if max(len(old), len(new)) <= LONGEST_SHOWN else "has changed"
     relabel = ", give the changed solver a new label" if pin.label else ""

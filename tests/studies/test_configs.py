@@ -76,3 +76,10 @@ def test_broken_json_is_placed(path):
 def test_reading_configurations_loads_nothing_that_would_delay_solve():
     code = "import sys, studies.configs; print(sorted({'pydantic', 'optuna', 'pandas'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+def test_a_size_rewritten_with_a_decimal_point_is_no_edit(tmp_path):
+    path = tmp_path / "configs.json"
+    write_configs(path, [freeze("a", 20, {}, Space(()))])
+    path.write_text(path.read_text().replace('"size": 20', '"size": 20.0'))
+    assert [(repr(config.size), config.edited) for config in read_configs(path)] == [("20", False)]

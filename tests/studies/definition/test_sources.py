@@ -11,3 +11,11 @@ def test_a_pattern_skips_the_study_file_and_results(tmp_path):
         (tmp_path / name).write_text(f"p,d\n{number},5\n")
     (pool,) = load_pools(load_study(study_file(tmp_path, instances='files = ["**"]'))).values()
     assert {member.source for member in pool} == set(jobs)
+
+
+def test_a_pattern_of_folders_stands_for_their_files(tmp_path):
+    for number, folder in enumerate(("wet1", "wet2", "other"), start=1):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "a.csv").write_text(f"p,d\n{number},5\n")
+    (pool,) = load_pools(load_study(study_file(tmp_path, instances='files = ["wet*"]'))).values()
+    assert {member.source for member in pool} == {"wet1/a.csv", "wet2/a.csv"}

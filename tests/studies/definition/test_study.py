@@ -40,6 +40,8 @@ def groups(keys):
         ({"budget": "seconds = 1\nevaluations = 5"}, "budget: give exactly one of"),
         ({"budget": "seconds = nan"}, "budget.seconds = nan"),
         ({"budget": "seconds = "}, "not valid TOML: Invalid value (at line 11"),
+        ({"budget": "seconds\u00a0= 1"}, "It has a no-break space there"),
+        ({"instances": r'files = ["data\wet.txt"]'}, "In a path, write /"),
         ({"seed": "true"}, "seed = True: should be a valid integer"),
         ({"seed": "1\nformat = 2"}, "newer release"),
         ({"tune": 1}, "tune.runs = 1"),

@@ -110,3 +110,23 @@ def test_the_bar_and_the_opening_line_agree_when_a_tuning_left_runs_over(tmp_pat
     made = len(stored_runs(tmp_path / "out"))
     assert made < 2 * 41
     assert f"Tuning: {made} runs" in capsys.readouterr().err
+
+
+OUTAGE = """
+import pathlib
+
+def solve(instance, parameters, seed, budget):
+    with open("calls", "a") as stream:
+        stream.write("x")
+    if 16 < len(pathlib.Path("calls").read_text()) <= 30:
+        raise OSError("no licence")
+    return [(1, parameters["effort"])]
+"""
+
+
+def test_a_tuning_that_an_outage_stopped_says_how_to_go_on(tmp_path):
+    study, out = own_study(tmp_path, OUTAGE, {"mine": EFFORT}, tune=30), tmp_path / "out"
+    with pytest.raises(TuningError, match=r"(?s)no licence.*add --retry-failed"):
+        tune_study(study, out, workers=1)
+    (config,) = tune_study(study, out, workers=1, retry_failed=True)
+    assert config.parameters == {"effort": 0}

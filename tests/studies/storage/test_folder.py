@@ -86,7 +86,27 @@ def test_a_damaged_store_is_refused_and_left_alone(folder, damage):
 def test_a_store_emptied_beside_its_results_is_damaged_and_not_new(folder):
     (folder / "runs.sqlite").write_bytes(b"")
     (folder / "results.csv").write_text("precious")
-    with pytest.raises(StudyError, match="damaged"), write_folder(folder):
+    for opener in (read_folder, write_folder):
+        with pytest.raises(StudyError, match="damaged"), opener(folder):
+            pass
+
+
+def test_garbled_text_is_damage(folder):
+    path = folder / "runs.sqlite"
+    path.write_bytes(path.read_bytes().replace(b'"rate"', b'"r\xffte"'))
+    with pytest.raises(StudyError, match="garbled"), read_folder(folder) as store:
+        store.runs("compare", "a", 20)
+
+
+def test_a_damaged_lock_is_not_blamed_on_the_store(folder):
+    (folder / ".lock").write_bytes(b"x" * 5000)
+    assert not is_running(folder)
+    with pytest.raises(StudyError, match=r"\.lock is damaged\. Delete it"), write_folder(folder):
+        pass
+
+
+def test_a_folder_below_a_file_is_bad_input(folder):
+    with pytest.raises(InputError, match="is a file"), write_folder(folder / "runs.sqlite" / "out"):
         pass
 
 
