@@ -48,11 +48,17 @@ def _size_findings(analysis: Analysis, results: SizeResults) -> list[str]:
             f"verdict is a tie. By mean rank in hypervolume difference, the order is {ranking}."
         ]
     without = f" (without {listed(contest.left_out)})" if contest.left_out else ""
-    agreeing = group_by(comparisons, lambda indicator: _outcome(comparisons[indicator]))
+    agreeing = group_by(comparisons, lambda indicator: _verdicts(comparisons[indicator]))
     return [
-        f"{name}{without}, by {listed(INDICATOR_NAMES[indicator] for indicator in indicators)}: {outcome}"
-        for outcome, indicators in agreeing.items()
+        f"{name}{without}, by {listed(INDICATOR_NAMES[indicator] for indicator in indicators)}: "
+        + _outcome(comparisons[indicators[0]])
+        for indicators in agreeing.values()
     ]
+
+
+def _verdicts(comparison: Comparison) -> frozenset[tuple[tuple[str, str], str, bool]]:
+    """What a comparison shows, whatever the order of the solvers that it does not tell apart."""
+    return frozenset((names, pair.verdict, pair.confirmed) for names, pair in comparison.pairs.items())
 
 
 def _no_contest(contest: Contest, data: ReportData) -> str:

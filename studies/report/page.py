@@ -59,7 +59,8 @@ def _extent(analysis: Analysis) -> list[str]:
     if analysis.runs:
         maximise = data.maximise or [False] * len(data.objectives)
         goals = (
-            f"{name} ({'max' if up else 'min'})" for name, up in zip(data.objectives, maximise, strict=True)
+            f"{name} ({'maximised' if up else 'minimised'})"
+            for name, up in zip(data.objectives, maximise, strict=True)
         )
         instances = sum(len(results.instances) for results in analysis.sizes)
         kind = "paired run" if data.paired else "unpaired run"

@@ -82,7 +82,7 @@ class Plane:
         panel.set_ylabel(self._names[1] if leftmost else "")
         panel.tick_params(labelleft=leftmost)
         panel.locator_params(axis="x", nbins=3)
-        panel.yaxis.get_offset_text().set_visible(leftmost)
+        panel.yaxis.get_offset_text().set(visible=leftmost, horizontalalignment="right", x=-0.1)
 
 
 def planes_of(contest: Contest, data: ReportData) -> list[Plane]:
@@ -102,7 +102,7 @@ def attainment_plot(planes: Sequence[Plane], palette: Palette) -> Figure:
         panel.plot(*plane.staircase(plane.best), color="#b6bcc6", linewidth=1.6)
         for level, style in _SURFACES.items():
             panel.plot(*stairs[level], color=palette.colour(solver), **style)
-        plane.frame(panel, label(solver), leftmost=leftmost)
+        plane.frame(panel, palette.name(solver), leftmost=leftmost)
     handles = [Line2D([], [], color="black", **style) for style in _SURFACES.values()]
     handles.append(Line2D([], [], color="#b6bcc6", linewidth=1.6))
     figure.legend(handles, [*_SURFACES, "reference set"], loc="upper center", ncols=4, columnspacing=1)
@@ -118,16 +118,18 @@ def difference_plot(planes: Sequence[Plane], pairs: Sequence[tuple[str, str]], p
         pair = pairs[index]
         lead = shares[plane, pair[0]] - shares[plane, pair[1]]
         shade = np.sign(lead) * np.ceil(np.abs(lead) * _SHADES - 1e-9)
-        plane.show_image(panel, _shades(*map(palette.colour, pair))[shade.astype(int) + _SHADES])
+        plane.show_image(panel, _shades(*palette.contrast(*pair))[shade.astype(int) + _SHADES])
         plane.frame(panel, "", leftmost=leftmost)
-        swatches = [Patch(color=palette.colour(solver)) for solver in pair]
+        swatches = [Patch(color=colour) for colour in palette.contrast(*pair)]
         placing: dict[str, Any] = {
             "loc": "lower center",
             "bbox_to_anchor": (0.5, 1.0),
             "borderaxespad": 0,
             "borderpad": 0.1,
         }
-        panel.legend(swatches, map(label, pair), handlelength=1, labelspacing=0.15, fontsize=7.5, **placing)
+        panel.legend(
+            swatches, map(palette.name, pair), handlelength=1, labelspacing=0.15, fontsize=7.5, **placing
+        )
     steps = [Patch(color=GREY, alpha=step / _SHADES, linewidth=0) for step in range(1, _SHADES + 1)]
     names = [f"{step / _SHADES:.0%}" for step in range(1, _SHADES + 1)]
     names[0] = f"lead of up to {names[0]}"

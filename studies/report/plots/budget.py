@@ -74,7 +74,7 @@ def _curve(contest: Contest, solver: str) -> np.ndarray:
 
 def _draw_cell(panel: Axes, column: int, row: int, comparison: Comparison, palette: Palette) -> None:
     leader = front_runner(comparison)
-    text, colour, opacity = label(leader), palette.colour(leader), 1.0
+    text, colour, opacity = palette.name(leader), palette.colour(leader), 1.0
     if comparison.winner is None:
         first, second, *_ = comparison.mean_ranks.values()
         text, colour, opacity = (f"({text})", colour, 0.16) if first < second else ("tie", GREY, 0.1)

@@ -7,8 +7,10 @@ import io
 import logging
 import math
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import takewhile
 from typing import Any
 
 import matplotlib.style
@@ -30,6 +32,7 @@ WIDTH = 7.0
 _DPI = 200
 _LETTER_WIDTH = 0.068  # inches, on average, at the font size below
 _LONGEST_LABEL = 30
+_CONTEXT = 8  # letters kept at the start of a long name, and before the place where it differs from another
 _STYLE = {
     "font.size": 8,
     "axes.titlesize": 8.5,
@@ -57,13 +60,22 @@ _STYLE = {
 
 
 class Palette:
-    """One colour and marker for each solver, the same in every figure."""
+    """One short name, colour and marker for each solver, the same in every figure."""
 
     def __init__(self, solvers: Sequence[str]) -> None:
         self._position = {solver: index for index, solver in enumerate(solvers)}
+        self._names = dict(zip(solvers, _distinct_labels(solvers), strict=True))
+
+    def name(self, solver: str) -> str:
+        return self._names[solver]
 
     def colour(self, solver: str) -> str:
         return COLOURS[self._position[solver] % len(COLOURS)]
+
+    def contrast(self, first: str, second: str) -> tuple[str, str]:
+        """The colours of two solvers, with grey for the second where the palette has come round."""
+        colours = self.colour(first), self.colour(second)
+        return colours if colours[0] != colours[1] else (colours[0], GREY)
 
     def line(self, solver: str) -> dict[str, Any]:
         """Keywords for a line or markers of this solver."""
@@ -72,7 +84,7 @@ class Palette:
     def legend(self, figure: Figure, solvers: Sequence[str]) -> None:
         """Name the solvers across the top of a figure."""
         handles = [Line2D([], [], **self.line(solver)) for solver in solvers]
-        figure.legend(handles, map(label, solvers), loc="upper center", ncols=_legend_columns(solvers))
+        figure.legend(handles, map(self.name, solvers), loc="upper center", ncols=_legend_columns(solvers))
 
 
 @contextmanager
@@ -170,6 +182,20 @@ def render(figure: Figure) -> dict[str, bytes]:
         figure.savefig(stream, format=suffix, dpi=_DPI, **keywords)
         files[suffix] = stream.getvalue()
     return files
+
+
+def _distinct_labels(names: Sequence[str]) -> list[str]:
+    """Labels that show where long names differ, or else number them."""
+    labels = [label(name) for name in names]
+    for clash in [text for text, count in Counter(labels).items() if count > 1]:
+        places = [place for place, text in enumerate(labels) if text == clash]
+        columns = zip(*(names[place] for place in places), strict=False)
+        shared = sum(1 for _ in takewhile(lambda letters: len(set(letters)) == 1, columns))
+        start = max(0, shared - _CONTEXT)
+        for place in places:
+            middle = names[place][start : start + _LONGEST_LABEL - _CONTEXT - 2]
+            labels[place] = label(f"{names[place][:_CONTEXT]}…{middle}…")
+    return [text if labels.count(text) == 1 else label(f"{n}: {text}") for n, text in enumerate(labels, 1)]
 
 
 def _legend_columns(solvers: Sequence[str]) -> int:

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 
 from indicators import Comparison
 from studies.report.analysis import Contest
-from studies.report.plots.canvas import GREY, Palette, fit_scale, label, label_width, name_rows, panels
+from studies.report.plots.canvas import GREY, WIDTH, Palette, fit_scale, label_width, name_rows, panels
 from studies.report.scores import INDICATOR_NAMES
 from studies.report.wording import capitalised
 
-_BAR_STEP, _ROW_STEP, _HEAD = 0.08, 0.16, 0.4  # inches
+_BAR_STEP, _ROW_STEP, _RANK_STEP, _HEAD = 0.08, 0.16, 0.2, 0.4  # inches
 
 
 def rank_diagram(comparisons: Mapping[str, Comparison], palette: Palette) -> Figure:
@@ -33,6 +33,7 @@ def rank_diagram(comparisons: Mapping[str, Comparison], palette: Palette) -> Fig
         top=0.05,
         bottom=0.05,
         gaps=(0, 0.08),
+        width=max(WIDTH, 2 * side + _RANK_STEP * len(solvers)),
     )
     for panel, (indicator, comparison) in zip(axes, comparisons.items(), strict=True):
         panel.set(xlim=(1, len(solvers)), ylim=(height - _HEAD, -_HEAD))
@@ -76,7 +77,7 @@ def box_plots(contest: Contest, indicators: Sequence[str], palette: Palette) -> 
             fit_scale(panel.xaxis, np.concatenate(samples))
         for row, (solver, sample) in enumerate(zip(solvers, samples, strict=True)):
             _draw_box(panel, row, sample, palette.colour(solver))
-        name_rows(panel, solvers, labelled=index % columns == 0)
+        name_rows(panel, [palette.name(solver) for solver in solvers], labelled=index % columns == 0)
         panel.set_xlabel(capitalised(INDICATOR_NAMES[indicator]))
     return figure
 
@@ -99,7 +100,7 @@ def _draw_ranks(panel: Axes, comparison: Comparison, palette: Palette, bar_room:
         panel.plot(
             [rank, rank, edge], [0, depth, depth], markevery=[0], clip_on=False, **palette.line(solver)
         )
-        text = f"{label(solver)} ({rank:.2f})"
+        text = f"{palette.name(solver)} ({rank:.2f})"
         panel.text(edge + outward * overhang / 3, depth, text, ha="right" if on_left else "left", va="center")
     for index, group in enumerate(tied_groups(comparison)):
         ends = [ranks[group[0]], ranks[group[-1]]]
