@@ -146,6 +146,6 @@ def test_instances_that_a_solver_lacks_are_named(tmp_path, no_figures):
 def test_indicators_with_the_same_verdicts_share_a_sentence(tmp_path, no_figures):
     """The order of a and b differs between the indicators, but they tie in all."""
     common = "\n".join(f"{n / 10} {n / 10}\n" for n in range(12))
-    texts = {"a": f"{common}\n0 9\n", "b": f"{common}\n4 4\n", "c": "9 9\n\n" * 12}
+    texts = {"a": f"{common}\n0 9\n", "b": f"{common}\n8 8\n", "c": "9 9\n\n" * 12}
     report, _ = assess_texts(tmp_path, texts)
     assert len(report.findings) == 1
