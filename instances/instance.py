@@ -93,10 +93,17 @@ class Instance:
     @cached_property
     def digest(self) -> str:
         """A hash of the numbers alone: equal for two copies of an instance under different names."""
-        table = np.stack([getattr(self, column) for column in COLUMNS]).astype("<i8")
-        return hashlib.sha256(
-            f"{self.time_scale} {self.weight_scale} ".encode() + table.tobytes()
-        ).hexdigest()
+        return self._hash(np.arange(self.size))
+
+    @cached_property
+    def unordered_digest(self) -> str:
+        """Like `digest`, but also equal for copies that list the jobs in another order."""
+        return self._hash(np.lexsort([getattr(self, column) for column in COLUMNS]))
+
+    def _hash(self, jobs: NDArray[np.intp]) -> str:
+        table = np.stack([getattr(self, column)[jobs] for column in COLUMNS]).astype("<i8")
+        scales = f"{self.time_scale} {self.weight_scale} ".encode()
+        return hashlib.sha256(scales + table.tobytes()).hexdigest()
 
 
 def check_job_count(count: int, source: str) -> None:

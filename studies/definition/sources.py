@@ -58,7 +58,7 @@ def generated(study: Study, size: int, count: int) -> list[Member]:
 def _distinct(members: Iterable[Member]) -> list[Member]:
     firsts: dict[str, Member] = {}
     for member in members:
-        firsts.setdefault(member.instance.digest, member)
+        firsts.setdefault(member.instance.unordered_digest, member)
     return list(firsts.values())
 
 

@@ -25,6 +25,11 @@ class OpaqueInstance:
         """A hash of the content: equal for two copies of a file under different names."""
         return hashlib.sha256(self.content).hexdigest()
 
+    @property
+    def unordered_digest(self) -> str:
+        """The same, since nothing is known of which rows may change places."""
+        return self.digest
+
 
 @contextmanager
 def instance_file(instance: Instance | OpaqueInstance) -> Iterator[Path]:

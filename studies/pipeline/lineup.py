@@ -105,7 +105,7 @@ def _setting_flags(study: Study, entry: Config, size: Size, split: Split) -> Ite
     if entry.size != size:
         yield f"was never tuned at that size, and uses the configuration of the nearest size, {entry.size}"
     digests = set(entry.provenance.get("trained_on_digests", ()))
-    if seen := [member.name for member in split.test if member.instance.digest in digests]:
+    if seen := [member.name for member in split.test if member.instance.unordered_digest in digests]:
         yield f"was tuned on instances that it is also tested on, which flatters it: {', '.join(seen)}"
     tuned, budget = entry.provenance.get("budget"), budget_json(study.budget(size))
     if tuned and tuned != budget:

@@ -123,7 +123,7 @@ class _Driver:
             algorithm=entrant.settings.name,
             **({"code": entrant.code} if entrant.code else {}),
             trained_on=[member.name for member in self._train],
-            trained_on_digests=[member.instance.digest for member in self._train],
+            trained_on_digests=[member.instance.unordered_digest for member in self._train],
             budget=budget_json(study.budget(self._size)),
             seed=study.settings.seed,
             runs=tuned.runs,

@@ -41,7 +41,8 @@ def test_an_edit_is_kept_flagged_and_never_mixed_with_earlier_runs(out, tmp_path
 
 
 def test_another_budget_size_and_a_renamed_training_instance_are_flagged(unbroken, tmp_path):
-    (tmp_path / "disguised.txt").write_text(bky_text(generate_bky(12, 1, seed=1)[0]))
+    count, *rows = bky_text(generate_bky(12, 1, seed=1)[0]).splitlines(keepends=True)
+    (tmp_path / "disguised.txt").write_text(count + "".join(reversed(rows)))
     (tmp_path / "larger.txt").write_text(bky_text(generate_bky(14, 1, seed=1)[0]))
     study = study_file(tmp_path, instances='files = ["*.txt"]', train=0, test=1, budget="evaluations = 200")
     flags = compare_study(study, tmp_path / "out", configs=unbroken, workers=1).flags
