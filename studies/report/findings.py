@@ -118,13 +118,14 @@ def _budget_finding(results: SizeResults) -> str:
         return ""
     field = next(iter(results.by_budget[HYPERVOLUME].values())).mean_ranks
     among = "" if len(field) == len(results.overall.matched) else " among the solvers with checkpoints"
-    spells = []
+    spells: dict[str, list[str]] = {}
     for winner, spell in groupby(winners, winners.__getitem__):
         first, *rest = map(percent, spell)
         if winner is not None:
-            spells.append(f"{winner} wins " + (f"from {first} to {rest[-1]}" if rest else f"at {first}"))
+            spells.setdefault(winner, []).append(f"from {first} to {rest[-1]}" if rest else f"at {first}")
+    wins = listed(f"{winner} wins {listed(own)}" for winner, own in spells.items())
     lead = (
         "the winner changes with the budget" if len(distinct) > 1 else "no change of winner with the budget"
     )
     elsewhere = "; elsewhere no solver beats all others" if None in winners.values() else ""
-    return f"{lead}{among}. By hypervolume difference, {listed(spells)} of it{elsewhere}."
+    return f"{lead}{among}. By hypervolume difference, {wins} of it{elsewhere}."
