@@ -63,7 +63,7 @@ class Function:
     def start_host(self) -> Process:
         """A new host that has loaded the file and found the function."""
         folder = self.folder if self.folder.is_dir() else None
-        host = Process(_HOST, folder=folder, environment=single_threaded_environment(), takes_input=True)
+        host = Process(_HOST, folder=folder, environment=_host_environment(), takes_input=True)
         _ask(host, (self.path, self.name, self.source), LOAD_TIMEOUT_SECONDS)
         return host
 
@@ -100,6 +100,14 @@ def close_hosts() -> None:
     for hosts in list(_idle_hosts.values()):
         while hosts:
             hosts.pop().close()
+
+
+def _host_environment() -> dict[str, str]:
+    """The host runs in another folder, where a relative PYTHONPATH would mean something else."""
+    environment = single_threaded_environment()
+    if entries := environment.get("PYTHONPATH"):
+        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, entries.split(os.pathsep)))
+    return environment
 
 
 def _ask(host: Process, request: object, timeout: float) -> dict[str, Any]:

@@ -30,8 +30,7 @@ def run_configuration(
     """The solver's name and all its parameters: `overrides`, over a tuned configuration, over defaults."""
     if configs is None:
         name = DEFAULT_SOLVER if solver is None else solver
-        shipped = read_configs(SHIPPED_CONFIGS) if SHIPPED_CONFIGS.exists() else []
-        config = nearest_config(shipped, name, size)
+        config = nearest_config(read_configs(SHIPPED_CONFIGS), name, size)
     else:
         config = _frozen_config(configs, solver, size, notify)
         name = config.algorithm

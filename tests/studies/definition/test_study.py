@@ -105,7 +105,8 @@ def test_an_untuned_borrower_overrides_its_donor_only_where_it_fixes(tmp_path):
     assert {"population": 9, "mutation_rate": 0.5}.items() <= borrower.untuned_parameters().items()
 
 
-def test_a_solver_with_nothing_to_choose_is_not_tuned(tmp_path):
+def test_a_solver_with_nothing_to_choose_is_not_tuned(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", ".")  # which must not come to mean the folder of the user's solvers.py
     code = "def solve(instance, parameters, seed, budget): ..."
     assert not load_study(own_study(tmp_path, code, {"mine": ""})).entrants[0].is_tuned
 

@@ -1,6 +1,6 @@
 import pytest
 
-from solvers import solver_space
+from solvers import SOLVER_NAMES, solver_space
 from studies import InputError
 from studies.configs import freeze, read_configs, write_configs
 from studies.solving import settings
@@ -58,8 +58,8 @@ def test_shipped_configurations_apply_to_the_solvers_they_hold(tmp_path, monkeyp
 
 
 def test_every_shipped_configuration_is_unedited_and_fits_its_solver():
-    if not settings.SHIPPED_CONFIGS.exists():
-        pytest.skip("no tuned configurations are shipped")
-    for config in read_configs(settings.SHIPPED_CONFIGS):
+    configs = read_configs(settings.SHIPPED_CONFIGS)
+    assert {config.solver for config in configs} == set(SOLVER_NAMES)
+    for config in configs:
         assert not config.edited
         assert run_configuration(config.solver, config.size, None, {}, print)[1] == config.parameters
