@@ -114,11 +114,9 @@ def test_a_run_overshoots_by_under_two_percent_even_if_its_steps_grow_dearer(gro
 
 def test_a_run_answers_ctrl_c():
     warm_up("dnsga2-ws")
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         solve(JOBS, "dnsga2-ws", budget=Budget(seconds=600))
-    signal.signal(signal.SIGINT, previous)
 
 
 @pytest.mark.parametrize("solver", ["dnsga2-an", "dnsga2-exact"])

@@ -65,6 +65,7 @@ def main():
     parser.add_argument("--kills", type=int, default=50)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would pass on "ignore"
     rng, kills = random.Random(options.seed), Counter()
     with tempfile.TemporaryDirectory() as name:
         study, whole = study_file(Path(name), **STUDY), Path(name, "whole")
