@@ -2,11 +2,12 @@
 
 import signal
 import sys
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import typer
 
 from studies.cli import assess, irace, jobs, study
+from studies.cli.signals import stoppable
 
 COMMANDS = (
     study.init,
@@ -55,9 +56,9 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0, 2 for bad input, 1 for a failure, 130 for Ctrl-C, 143 for SIGTERM."""
-    previous = signal.signal(signal.SIGTERM, _terminate)
     try:
-        app(arguments)
+        with stoppable():
+            app(arguments)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
     except (ValueError, RuntimeError, OSError) as error:
@@ -66,12 +67,6 @@ def main(arguments: list[str] | None = None) -> None:
             raise
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(status)
-    finally:
-        signal.signal(signal.SIGTERM, previous)
-
-
-def _terminate(number: int, _frame: object) -> NoReturn:
-    sys.exit(128 + number)
 
 
 def _exit_status(error: Exception) -> int | None:

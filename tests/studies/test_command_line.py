@@ -1,5 +1,7 @@
+import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -34,3 +36,18 @@ def test_a_failure_is_status_1(tmp_path, capsys):
     (tmp_path / "runs.sqlite").write_text("scribbled over " * 20)
     assert exit_status("status", tmp_path) == 1
     assert "damaged" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_that_meets_a_finaliser_still_ends_the_command(monkeypatch, capsys, number):
+    class Doomed:
+        def __del__(self):
+            signal.raise_signal(number)
+
+    def work(folder):
+        Doomed()
+        time.sleep(30)
+
+    monkeypatch.setattr("studies.pipeline.reporting.report_study", work)
+    assert exit_status("report", "anywhere") == 128 + number
+    assert "Traceback" not in capsys.readouterr().err

@@ -1,0 +1,40 @@
+"""Ctrl-C and SIGTERM end a command by an exception, wherever they meet it."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+_AGAIN_SECONDS = 0.05
+
+
+@contextmanager
+def stoppable() -> Iterator[None]:
+    """Turn SIGTERM into SystemExit, and send a signal again if its exception was dropped.
+
+    Python prints and then drops an exception that is raised in a finaliser or a callback from C.
+    """
+    report = sys.unraisablehook
+
+    def resend(dropped: "sys.UnraisableHookArgs") -> None:
+        number = {KeyboardInterrupt: signal.SIGINT, SystemExit: signal.SIGTERM}.get(dropped.exc_type)
+        if number is None:
+            report(dropped)
+            return
+        timer = threading.Timer(_AGAIN_SECONDS, os.kill, (os.getpid(), number))
+        timer.daemon = True
+        timer.start()
+
+    previous, sys.unraisablehook = signal.signal(signal.SIGTERM, _terminate), resend
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+        sys.unraisablehook = report
+
+
+def _terminate(number: int, _frame: object) -> NoReturn:
+    sys.exit(128 + number)
