@@ -13,8 +13,10 @@ import numpy as np
 
 from instances import Instance
 from solvers.compiled.jit import Integers, Order, Records, inline, kernel, records
+from solvers.compiled.slopes import pop, push, top
 
 _SAFE_WEIGHT = 2**31
+_SORTED_UP_TO = 128  # items
 
 
 class Timing(NamedTuple):
@@ -104,28 +106,11 @@ def weighted(timing: Timing, on_earliness: int, on_tardiness: int) -> tuple[int,
     """
     if max(on_earliness, on_tardiness) >= _SAFE_WEIGHT:
         on_earliness, on_tardiness = _smaller_weights(timing, on_earliness, on_tardiness)
-    items, heap = timing.items[timing.prepared[0].first :], timing.heap
-    count = 0
-    for index in range(len(items)):
-        # The item's delay becomes the largest that is best for the items up to it.
-        item = items[index]
-        target, floor, rising = item.target, item.floor, on_tardiness * item.beta
-        if count and heap[1].delay <= floor:
-            count = 0
-        if count == 0 or target >= heap[1].delay:
-            if target > floor and item.alpha:
-                count = _push(heap, count, target, on_earliness * item.alpha)
-            item.delay = target
-            continue
-        if target > floor:
-            count = _push(heap, count, target, on_earliness * item.alpha + rising)
-        while count and heap[1].slope < rising:
-            rising -= heap[1].slope
-            count = _pop(heap, count) if heap[1].delay > floor else 0
-        item.delay = floor
-        if count:
-            heap[1].slope -= rising
-            item.delay = max(heap[1].delay, floor)
+    items = timing.items[timing.prepared[0].first :]
+    if len(items) <= _SORTED_UP_TO:
+        _forward(items, timing.heap, on_earliness, on_tardiness, True)
+    else:
+        _forward(items, timing.heap, on_earliness, on_tardiness, False)
 
     earliness, tardiness = 0, timing.prepared[0].tardiness
     delay = items[len(items) - 1].delay
@@ -135,6 +120,33 @@ def weighted(timing: Timing, on_earliness: int, on_tardiness: int) -> tuple[int,
         earliness += item.alpha * max(item.target - delay, 0)
         tardiness += item.beta * max(delay - item.target, 0)
     return earliness, tardiness
+
+
+@inline
+def _forward(items: Records, heap: Records, on_earliness: int, on_tardiness: int, is_sorted: bool) -> None:
+    """Give each item the largest delay that is best for the items up to it."""
+    count = 0
+    for index in range(len(items)):
+        item = items[index]
+        target, floor, rising = item.target, item.floor, on_tardiness * item.beta
+        if count and top(heap, count, is_sorted).delay <= floor:
+            count = 0
+        if count == 0 or target >= top(heap, count, is_sorted).delay:
+            if target > floor and item.alpha:
+                count = push(heap, count, target, on_earliness * item.alpha, is_sorted)
+            item.delay = target
+            continue
+        if target > floor:
+            count = push(heap, count, target, on_earliness * item.alpha + rising, is_sorted)
+        while count and top(heap, count, is_sorted).slope < rising:
+            highest = top(heap, count, is_sorted)
+            rising -= highest.slope
+            count = pop(heap, count, is_sorted) if highest.delay > floor else 0
+        item.delay = floor
+        if count:
+            highest = top(heap, count, is_sorted)
+            highest.slope -= rising
+            item.delay = max(highest.delay, floor)
 
 
 @inline
@@ -190,26 +202,3 @@ def _smaller_weights(timing: Timing, top: int, bottom: int) -> tuple[int, int]:
         older_bottom, last_bottom = last_bottom, older_bottom + steps * last_bottom
         top, bottom = bottom, top - steps * bottom
     return last_top, last_bottom
-
-
-@inline
-def _push(heap: Records, count: int, delay: int, slope: int) -> int:
-    hole = count + 1
-    while hole > 1 and heap[np.uint64(hole >> 1)].delay < delay:
-        heap[np.uint64(hole)] = heap[np.uint64(hole >> 1)]
-        hole >>= 1
-    heap[np.uint64(hole)].delay, heap[np.uint64(hole)].slope = delay, slope
-    return count + 1
-
-
-@inline
-def _pop(heap: Records, count: int) -> int:
-    last, hole = heap[np.uint64(count)], 1
-    while 2 * hole < count:
-        child = 2 * hole + (heap[np.uint64(2 * hole + 1)].delay > heap[np.uint64(2 * hole)].delay)
-        if heap[np.uint64(child)].delay <= last.delay:
-            break
-        heap[np.uint64(hole)] = heap[np.uint64(child)]
-        hole = child
-    heap[np.uint64(hole)].delay, heap[np.uint64(hole)].slope = last.delay, last.slope
-    return count - 1

@@ -26,7 +26,7 @@ def least(points, on_earliness, on_tardiness):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_timing_agrees_with_a_linear_program(seed):
-    size = (1, 2, 5, 12, 30, 60)[seed % 6]
+    size = (1, 2, 5, 12, 60, 250)[seed % 6]
     instance = random_instance(seed, size, heaviest=(2, 50)[seed // 12], released=seed // 6 % 2)
     rng = np.random.default_rng(seed)
     order = np.argsort(instance.due + rng.normal(0, size, size))
@@ -65,7 +65,7 @@ def test_capped_splits_the_widest_gap_that_hides_a_corner(seed):
 
 @given(
     st.integers(0, 2**32),
-    st.integers(1, 120),
+    st.integers(1, 400),
     st.sampled_from([1, 3, 100]),
     st.booleans(),
     st.integers(0, 200),

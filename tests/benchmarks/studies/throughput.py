@@ -47,7 +47,7 @@ def timed(session, phase, work):
 
 
 def efficiency(scale):
-    settings = {"budget": "seconds = 0.2", "tune": max(int(60 * scale), 4), "runs": max(int(10 * scale), 1)}
+    settings = {"budget": "seconds = 0.2", "tune": max(int(200 * scale), 4), "runs": max(int(10 * scale), 1)}
     one, two = (measure(Crew(workers), **settings) for workers in (1, 2))
     for phase in (TUNE, COMPARE):
         (_, alone, solving_alone, _), (runs, paired, solving_paired, _) = one[phase], two[phase]
