@@ -1,6 +1,5 @@
 """The entry points. They import numba only when called."""
 
-import gc
 import time
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -80,4 +79,3 @@ def warm_up(solver: str) -> None:
     choices = [{"decoder": name} for name in DECODER_NAMES] if solver == "dibea" else [{}]
     for parameters in choices:
         solve(instance, solver, budget=Budget(evaluations=1), parameters=parameters)
-        gc.collect()  # the compiler leaves much behind, which the next compilation can then reuse

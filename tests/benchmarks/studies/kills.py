@@ -44,7 +44,8 @@ def kill(study, out, number, runs, seconds):
         process.send_signal(number)
         errors = process.communicate()[1]
     assert process.returncode in (0, -number, 128 + number), errors
-    assert "Traceback" not in errors, errors
+    still_loading = "from studies.cli import main" in errors  # when Python itself answers Ctrl-C
+    assert still_loading or "Traceback" not in errors, errors
     wait_until(lambda: not any(map(is_alive, workers)))
     assert run_index(out)[: len(before)] == before, "a stored run was lost or made again"
     return process.returncode != 0
