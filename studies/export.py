@@ -123,15 +123,10 @@ def _latex(configs: Sequence[Config]) -> str:
             [solver, *(f"size {config.size}" for config in own)],
             *([name, *(str(config.parameters.get(name, "")) for config in own)] for name in _names(own)),
         ]
-        header, *body = ("{}" + " & ".join(map(_latex_value, row)) + r" \\" for row in rows)
+        header, *body = ("{}" + " & ".join(map(latex_escape, row)) + r" \\" for row in rows)
         lines += [rf"\begin{{tabular}}{{l{'r' * len(own)}}}", r"\toprule", header, r"\midrule", *body]
         lines += [r"\bottomrule", r"\end{tabular}", ""]
     return "\n".join(lines)
-
-
-def _latex_value(text: str) -> str:
-    """Two hyphens would print as a dash."""
-    return re.sub("-(?=-)", "-{}", latex_escape(text))
 
 
 WRITERS: dict[str, Callable[[Sequence[Config]], str]] = {

@@ -39,7 +39,7 @@ def csv_text(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
 
 def latex_escape(text: str) -> str:
     """`text` with LaTeX's special characters written so that they print as themselves."""
-    return text.translate(_LATEX)
+    return re.sub("-(?=-)", "-{}", text.translate(_LATEX))  # two hyphens would print as a dash
 
 
 def _inert(cell: object) -> object:

@@ -27,3 +27,7 @@ def test_a_line_end_within_text_starts_no_new_row():
 def test_latex_specials_are_escaped_once():
     assert latex_escape("50% a_b & {c}") == r"50\% a\_b \& \{c\}"
     assert re.findall(r"\\[a-z]+", latex_escape("\\input{x}\n~")) == [r"\textbackslash", r"\textasciitilde"]
+
+
+def test_hyphens_do_not_join_into_a_dash():
+    assert latex_escape("a-b --c") == "a-b -{}-c"
