@@ -12,7 +12,7 @@ from studies.errors import InputError
 from studies.report.data import Report, ReportData, RunRecord
 from studies.report.folder import LISTING
 from studies.report.scores import group_by
-from studies.report.wording import counted
+from studies.report.wording import counted, goals
 from studies.report.writer import write_report
 from studies.running.progress import notify
 from studies.solving.folder import check_folder
@@ -56,11 +56,15 @@ def assess_fronts(
     _announce(records, names, senses)
 
     words = ["paretune", "assess", *map(str, sources), "--out", str(out), "--significance", str(significance)]
-    words += ["--objectives", ",".join(wanted)] * bool(wanted) + ["--maximise", ",".join(raised)] * bool(
-        raised
-    )
-    words += ["--paired"] * paired + ["--solver-folders"] * solver_folders
-    words += ["--title", title] * (title != _TITLE)
+    for given, option in (
+        (wanted, ["--objectives", ",".join(wanted)]),
+        (raised, ["--maximise", ",".join(raised)]),
+        (paired, ["--paired"]),
+        (solver_folders, ["--solver-folders"]),
+        (title != _TITLE, ["--title", title]),
+    ):
+        if given:
+            words += option
     data = ReportData(
         title=title,
         solvers=list(dict.fromkeys(record.solver for record in records)),
@@ -109,15 +113,15 @@ def _check_out(out: Path, files: Sequence[Path]) -> None:
     found = [name for name in OUTPUTS if (out / name).exists()]
     if found and not (out / LISTING).exists():
         raise InputError(f"{out} already holds {found[0]}. Use another folder.")
+    outputs = [(out / name).resolve() for name in OUTPUTS]
     for path in files:
-        if any(path.resolve().is_relative_to((out / name).resolve()) for name in OUTPUTS):
+        if any(map(path.resolve().is_relative_to, outputs)):
             raise InputError(f"{path} would be overwritten by the report. Use another folder than {out}.")
 
 
 def _announce(records: Sequence[RunRecord], names: Sequence[str], senses: Sequence[bool]) -> None:
     """Say how the files were understood, since a misread one would give a wrong verdict."""
-    goals = (f"{name} ({'maximised' if up else 'minimised'})" for name, up in zip(names, senses, strict=True))
-    notify(f"Objectives: {', '.join(goals)}.")
+    notify(f"Objectives: {goals(names, senses)}.")
     for solver, own in group_by(records, lambda record: record.solver).items():
         instances = len({(record.size, record.instance) for record in own})
         notify(f"Solver {solver}: {counted(len(own), 'run')} on {counted(instances, 'instance')}.")

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.decoding import decode_text, read_bytes
-from instances.numbers import decimal_marks, marks_in_use, quote
+from instances.numbers import decimal_marks, is_number, marks_in_use, quote
 from studies.errors import InputError
 
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*', re.IGNORECASE)
@@ -139,7 +139,7 @@ def _is_comment(line: str) -> bool:
 
 
 def _is_number(cell: str) -> bool:
-    return bool(decimal_marks(cell)) or cell.casefold().lstrip("+-") in ("nan", "inf", "infinity")
+    return is_number(cell) or cell.casefold().lstrip("+-") in ("nan", "inf", "infinity")
 
 
 def _is_data(cells: list[str]) -> bool:

@@ -14,7 +14,7 @@ from studies.report.folder import ReportFolder
 from studies.report.scores import group_by
 from studies.report.sections import Picture, Section
 from studies.report.table import Table, cell_text
-from studies.report.wording import counted
+from studies.report.wording import counted, goals
 
 PAGE = "report.html"
 _MOST_ROWS = 400
@@ -58,13 +58,13 @@ def _extent(analysis: Analysis) -> list[str]:
     facts = [counted(len(data.solvers), "solver")]
     if analysis.runs:
         maximise = data.maximise or [False] * len(data.objectives)
-        goals = (
-            f"{name} ({'maximised' if up else 'minimised'})"
-            for name, up in zip(data.objectives, maximise, strict=True)
-        )
         instances = sum(len(results.instances) for results in analysis.sizes)
         kind = "paired run" if data.paired else "unpaired run"
-        facts += [counted(instances, "instance"), counted(len(analysis.runs), kind), ", ".join(goals)]
+        facts += [
+            counted(instances, "instance"),
+            counted(len(analysis.runs), kind),
+            goals(data.objectives, maximise),
+        ]
     return facts
 
 

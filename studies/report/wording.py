@@ -1,6 +1,6 @@
 """Small pieces of English that the findings, tables and figures share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from studies.report.data import Size
 
@@ -23,6 +23,12 @@ def listed(items: Iterable[str], last: str = "and") -> str:
     """A list in a sentence: "a, b and c"."""
     *rest, final = items
     return f"{', '.join(rest)} {last} {final}" if rest else final
+
+
+def goals(objectives: Sequence[str], maximise: Sequence[bool]) -> str:
+    """Objectives with their directions: "cost (minimised), profit (maximised)"."""
+    pairs = zip(objectives, maximise, strict=True)
+    return ", ".join(f"{name} ({'maximised' if up else 'minimised'})" for name, up in pairs)
 
 
 def capitalised(text: str) -> str:
