@@ -48,14 +48,12 @@ class Yardstick:
             span = np.where(span > noise, span, fallback)
         return cls(ideal, span, _volume((best - ideal) / span))
 
-    def score(self, front: ArrayLike, *, tamed: bool = True) -> float:
-        """How far `front` falls short of the pilots. Unless `tamed`, `REACH` does not apply."""
+    def score(self, front: ArrayLike) -> float:
+        """How far `front` falls short of the pilots."""
         scaled = (_checked(front) - self.ideal) / self.span
         # Near 0, rounding cannot be told from small values, so the span may still be far too short.
         sizes = np.maximum(np.abs(scaled), REACH)
-        scaled = np.where(
-            tamed & (sizes > REACH), np.sign(scaled) * (REACH + np.log1p(sizes - REACH)), scaled
-        )
+        scaled = np.where(sizes > REACH, np.sign(scaled) * (REACH + np.log1p(sizes - REACH)), scaled)
         distance = np.linalg.norm((scaled - REFERENCE).clip(min=0), axis=1).min()
         return self.volume - _volume(scaled) + float(distance)
 

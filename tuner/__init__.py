@@ -3,14 +3,23 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from tuner.experiments import MINIMUM_RUNS, Experiment, Outcome, TuningError
+from tuner.experiments import MINIMUM_RUNS, Capping, Experiment, Outcome, TuningError
 from tuner.result import Tuned
 
 if TYPE_CHECKING:
     from tuner.sampler import RaceSampler
     from tuner.tuning import Tuning
 
-__all__ = ["MINIMUM_RUNS", "Experiment", "Outcome", "RaceSampler", "Tuned", "Tuning", "TuningError"]
+__all__ = [
+    "MINIMUM_RUNS",
+    "Capping",
+    "Experiment",
+    "Outcome",
+    "RaceSampler",
+    "Tuned",
+    "Tuning",
+    "TuningError",
+]
 
 _HOMES = {"RaceSampler": "sampler", "Tuning": "tuning"}
 

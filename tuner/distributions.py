@@ -15,7 +15,7 @@ def suggest_configuration(trial: Trial, encoding: Encoding) -> Configuration:
     """Have `trial` suggest each active parameter. EmptyRangeError if its choices leave one no value."""
     space, values = encoding.space, Configuration()
     for parameter in space.parameters:
-        if not space.is_active(parameter, values):
+        if not encoding.is_active(parameter, values):
             continue
         name, (low, high) = parameter.name, encoding.bounds(parameter, values)
         if parameter.values:
@@ -32,7 +32,7 @@ def ask_for(study: Study, values: Configuration, encoding: Encoding) -> Trial:
     """A trial of a given configuration. A value beyond its tuning range shows to the sampler as the edge."""
     inside, domains = dict(values), {}
     for name in values:
-        parameter = encoding.space[name]
+        parameter = encoding.parameters[name]
         if parameter.is_numeric:
             low, high = encoding.bounds(parameter, values)
             inside[name] = min(max(cast(float, values[name]), low), high)
@@ -43,7 +43,7 @@ def ask_for(study: Study, values: Configuration, encoding: Encoding) -> Trial:
 
 def distribution(encoding: Encoding, name: str, values: Configuration, *, log: bool) -> BaseDistribution:
     """A parameter's range, widened for a starting value that lies outside it."""
-    parameter = encoding.space[name]
+    parameter = encoding.parameters[name]
     if parameter.values:
         return CategoricalDistribution(parameter.values)
     ends = (*encoding.bounds(parameter, values), cast(float, values[name]))

@@ -5,23 +5,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import chain, islice
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers.expressions import parse_expression
 from solvers.space import Parameter, ParameterError, Space, Value
 from tuner.experiments import Configuration
-
-Floats = NDArray[np.float64]
+from tuner.runs import Flags, Floats
 
 REMEMBERED = 512
 BATCH = 160
 MOST_DRAWS = 20_000
 SIGNIFICANT_DIGITS = 4
-SMOOTHNESS = 0.3
-"""The share of a range over which a parameter's effect is expected to bend."""
+MOST_LEVELS = 1000
 
 
 @dataclass(frozen=True)
@@ -32,44 +29,74 @@ class Point:
     position: Floats
 
     @property
-    def key(self) -> tuple[tuple[str, Value], ...]:
-        """Equal for equal configurations."""
-        return tuple(self.parameters.items())
+    def key(self) -> tuple[object, ...]:
+        """Equal for equal configurations of one space."""
+        return *self.parameters.values(), np.isnan(self.position).tobytes()
 
 
 class Encoding:
-    """Maps between a space's legal configurations and the unit cube."""
+    """Maps between a space's legal configurations and the unit cube.
+
+    Attributes:
+        axes: The parameters that are tuned.
+        unordered: Which of them are categorical.
+        levels: How many values each has, if they are few and evenly spaced, and else 0.
+    """
 
     def __init__(self, space: Space) -> None:
         self.space = space
+        self.parameters = {parameter.name: parameter for parameter in space.parameters}
         self.axes = tuple(parameter for parameter in space.parameters if not parameter.is_fixed)
         self.unordered = np.array([axis.kind == "categorical" for axis in self.axes], dtype=bool)
         columns = {axis.name: column for column, axis in enumerate(self.axes)}
         self._constant_bounds = {
             p.name: space.bounds(p, {}) for p in space.parameters if p.is_numeric and not p.is_dependent
         }
+        self.levels = np.array([self._levels(axis) for axis in self.axes], dtype=np.int64)
         # Candidates share most values with a few parents, so what was worked out for a value is remembered.
+        self._parents = {p.name: sorted(p.depends_on) for p in space.parameters}
+        self._is_active = lru_cache(16 * REMEMBERED, typed=True)(self._activates)
         self._steps = [
             (
                 p,
                 columns.get(p.name),
-                p.is_dependent or p.condition is not None,
                 None if p.is_dependent else lru_cache(REMEMBERED)(partial(self._snap, p, {})),
             )
             for p in space.parameters
         ]
         self._ruled = sorted({name for rule in space.forbidden for name in parse_expression(rule).names})
         self._is_forbidden = lru_cache(REMEMBERED)(self._forbids)
+        read = {*self._ruled, *chain.from_iterable(self._parents.values())}
+        self._deciding = sorted(columns[name] for name in read if name in columns)
+        self._ruled_steps = [
+            s for s in self._steps if s[0].name in read or s[0].condition or s[0].is_dependent
+        ]
+        self._pattern = lru_cache(REMEMBERED)(self._find_pattern)
 
     def decode(self, rows: Floats) -> Iterator[Point]:
         """The configurations at these positions, without those that the space forbids."""
         for row in rows.tolist():
-            try:
-                point = self._decode(row)
-            except ParameterError:  # dependent bounds left an empty range
-                continue
-            if not self._is_forbidden(*map(point.parameters.get, self._ruled)):
+            if point := self._decode(row, self._steps):
                 yield point
+
+    def snap(self, rows: Floats) -> tuple[Floats, Flags]:
+        """Nearly the positions that `decode` would give, much faster, and which of them are allowed."""
+        levels = self.levels.clip(min=1)
+        positions = np.where(
+            self.levels, (np.minimum(np.floor(rows * levels), levels - 1) + 0.5) / levels, rows
+        )
+        allowed = np.ones(len(rows), dtype=bool)
+        for row, deciding in enumerate(positions[:, self._deciding].tolist() if self._ruled_steps else ()):
+            inactive = self._pattern(*deciding)
+            allowed[row] = inactive is not None
+            positions[row, inactive or []] = np.nan
+        return positions, allowed
+
+    def is_active(self, parameter: Parameter, values: Configuration) -> bool:
+        """Whether `parameter` exists, given the `values` of those before it."""
+        if parameter.condition is None and not self._parents[parameter.name]:
+            return True
+        return self._is_active(parameter.name, *map(values.get, self._parents[parameter.name]))
 
     def uniform(self, rng: np.random.Generator) -> Iterator[Point]:
         """A batch of random configurations. The draws go on for longer when most are forbidden."""
@@ -95,32 +122,41 @@ class Encoding:
         rows = [point.position for point in points]
         return np.array(rows).reshape(len(rows), len(self.axes))
 
-    def dissimilarity(self, first: Floats, second: Floats) -> Floats:
-        """How unlike two sets of positions are on each axis, from 0 to 1; shape (axes, first, second).
+    def _levels(self, axis: Parameter) -> int:
+        if axis.kind == "real" or axis.log or axis.is_dependent:
+            return 0
+        low, high = self.bounds(axis, {})
+        return int(high - low + 1) if axis.values or high - low < MOST_LEVELS else 0
 
-        This is one minus a kernel: Matern 3/2 on ordered axes and equality on the others. An inactive
-        value is at 1/2 from every active one (Hutter and Osborne's construction for conditional spaces).
-        """
-        result = np.empty((len(self.axes), len(first), len(second)))
-        for axis, (rows, columns) in enumerate(zip(first.T, second.T, strict=True)):
-            gap = np.abs(rows[:, None] - columns) / SMOOTHNESS
-            result[axis] = gap > 0 if self.unordered[axis] else 1 - (1 + gap) * np.exp(-gap)
-            result[axis, np.isnan(rows)] = 0.5 * ~np.isnan(columns)
-            result[axis][:, np.isnan(columns)] = 0.5 * ~np.isnan(rows)[:, None]
-        return result
-
-    def _decode(self, row: list[float]) -> Point:
+    def _decode(self, row: list[float], steps: list[Any]) -> Point | None:
         values: Configuration = {}
         position = [math.nan] * len(row)
-        for parameter, column, is_conditional, remembered in self._steps:
-            if is_conditional and not self.space.is_active(parameter, values):
-                continue
+        for parameter, column, remembered in steps:
             unit = 0 if column is None else row[column]
-            value, unit = remembered(unit) if remembered else self._snap(parameter, values, unit)
+            try:
+                if not self.is_active(parameter, values):
+                    continue
+                value, unit = remembered(unit) if remembered else self._snap(parameter, values, unit)
+            except ParameterError:  # dependent bounds left an empty range
+                return None
             if column is not None:
                 position[column] = unit
             values[parameter.name] = value
-        return Point(values, np.array(position))
+        return (
+            None if self._is_forbidden(*map(values.get, self._ruled)) else Point(values, np.array(position))
+        )
+
+    def _find_pattern(self, *deciding: float) -> list[int] | None:
+        """The inactive axes, given the positions on those that any rule reads. None if that is forbidden."""
+        row = np.full(len(self.axes), 0.5)
+        row[self._deciding] = deciding
+        if (point := self._decode(row.tolist(), self._ruled_steps)) is None:
+            return None
+        return [at for p, at, _ in self._ruled_steps if at is not None and p.name not in point.parameters]
+
+    def _activates(self, name: str, *values: Value | None) -> bool:
+        known = zip(self._parents[name], values, strict=True)
+        return self.space.is_active(self.parameters[name], {key: v for key, v in known if v is not None})
 
     def _snap(self, parameter: Parameter, values: Configuration, unit: float) -> tuple[Value, float]:
         """The legal value nearest to `unit`, and its own position."""

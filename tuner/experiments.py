@@ -1,13 +1,17 @@
 """What a tuning asks for and what it is told."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Literal, Protocol, get_args
 
 from solvers.space import Value
 
 Configuration = dict[str, Value]
 
 MINIMUM_RUNS = 4
+
+Goal = Literal["balanced", "mean"]
+"""What to make small: a loss in which every instance has the same say, or the mean score."""
+GOALS: tuple[str, ...] = get_args(Goal)
 
 
 class TuningError(RuntimeError):
@@ -18,7 +22,8 @@ class TuningError(RuntimeError):
 class Experiment:
     """One run to make: a configuration on a case, which is an instance with a seed.
 
-    `index`, `instance` and `case` count from 0, and `configuration_id` from 1.
+    `index`, `instance` and `case` count from 0, and `configuration_id` from 1. With capping, the run
+    should stop once it has taken the time `bound`.
     """
 
     index: int
@@ -27,18 +32,36 @@ class Experiment:
     instance: int
     case: int
     seed: int
+    bound: float | None = None
 
 
 @dataclass(frozen=True)
 class Outcome:
     """How a run went. Lower scores are better; no score means that it crashed or hung.
 
-    A `rejected` configuration cannot win, and is left out of the waves planned from then on.
+    A `rejected` configuration cannot win, and is left out of the waves planned from then on. `seconds` is
+    the time that the run took, which a time budget and capping need. A run that was `capped` was stopped
+    early, so its score is only a lower bound. That is also assumed of a run that reached a lowered bound.
     """
 
     score: float | None
     error: str | None = None
     rejected: bool = False
+    seconds: float | None = None
+    capped: bool = False
+
+
+@dataclass(frozen=True)
+class Capping:
+    """Adaptive capping, for scores that are running times.
+
+    Attributes:
+        limit: The bound of a run that is not capped.
+        digits: The decimal places to which a lower bound is rounded up.
+    """
+
+    limit: float
+    digits: int = 2
 
 
 class Experimenter(Protocol):

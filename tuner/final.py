@@ -1,54 +1,51 @@
-"""The final race, in which all finalists run on the same fresh cases."""
+"""The final race, in which all finalists run on the same cases."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from tuner.encoding import Floats
-from tuner.scores import Run, Scores
+from tuner.experiments import Goal
+from tuner.runs import Floats, Runs, group_means
+from tuner.scores import Scores
 
 
 class FinalRace:
-    """Ranks the finalists by their runs from index `start` on. What they scored before does not count.
+    """Ranks the finalists by `runs` alone, in which each has met the same cases.
 
     Attributes:
-        rows: Which runs belong to the race.
-        winner: The finalist with the least mean loss, of those that worked and were not rejected. On a
-            tie the last one wins, which is the default if there is one.
-        values: Each finalist's mean loss, in score units.
+        order: The finalists that worked and are not `barred`, best first. On a tie the later one comes
+            first, and the last is the default if there is one.
+        values: Each finalist's result, in score units.
     """
 
-    def __init__(self, finalists: Sequence[int], scores: Scores, start: int, rejected: Set[int]) -> None:
-        self._scores = scores
-        self.rows = np.arange(len(scores.trial)) >= start
-        losses = {trial: float(scores.loss[self._rows_of(trial)].mean()) for trial in reversed(finalists)}
-        sound = [t for t in losses if t not in rejected and not scores.failed[self._rows_of(t)].all()]
-        self.winner = min(sound, key=losses.__getitem__, default=None)
-        fitted = np.array([losses[trial] for trial in scores.trial[self.rows]])
-        values = scores.in_score_units(np.array(list(losses.values())), fitted, self.rows)
-        self.values = dict(zip(losses, values.tolist(), strict=True))
+    def __init__(self, finalists: Sequence[int], runs: Runs, goal: Goal, barred: Collection[int]) -> None:
+        self.runs, self._scores = runs, Scores(runs)
+        rows = {trial: runs.trial == trial for trial in reversed(finalists) if trial in runs.trial}
+        if goal == "mean":
+            self.values = {
+                t: mean_score(runs.instance[own], self._scores.raw[own]) for t, own in rows.items()
+            }
+            losses = self.values
+        else:
+            losses = {trial: float(self._scores.loss[own].mean()) for trial, own in rows.items()}
+            fitted, everything = np.array([losses[t] for t in runs.trial]), np.full(len(runs), True)
+            values = self._scores.in_score_units(np.array(list(losses.values())), fitted, everything)
+            self.values = dict(zip(losses, values.tolist(), strict=True))
+        sound = [trial for trial, own in rows.items() if trial not in barred and not runs.failed[own].all()]
+        self.order = sorted(sound, key=losses.__getitem__)
 
     def raw_scores(self, trial: int) -> Floats:
         """A finalist's scores, case by case, with penalties for failed runs."""
-        return self._scores.raw[self._rows_of(trial)]
+        own = self.runs.trial == trial
+        return self._scores.raw[own][self.runs.case[own].argsort(kind="stable")]
 
     def failures(self, trial: int) -> tuple[int, int]:
         """How many of a finalist's runs failed, and how many it had."""
-        failed = self._scores.failed[self._rows_of(trial)]
+        failed = self.runs.failed[self.runs.trial == trial]
         return int(failed.sum()), len(failed)
 
-    def _rows_of(self, trial: int) -> np.ndarray:
-        return self.rows & (self._scores.trial == trial)
 
-
-def safest(ranking: Sequence[int], runs: Sequence[Run]) -> int | None:
-    """The best trial that never failed, of those run on most of the instances where others did."""
-    failed = [experiment for experiment, outcome in runs if outcome.score is None]
-    unsafe = {experiment.configuration_id - 1 for experiment in failed}
-    hard = {experiment.instance for experiment in failed}
-    tried = {(experiment.configuration_id - 1, experiment.instance) for experiment, _ in runs}
-    return max(
-        (trial for trial in ranking if trial not in unsafe),
-        key=lambda trial: sum((trial, instance) in tried for instance in hard),
-        default=None,
-    )
+def mean_score(instances: np.ndarray, scores: Floats) -> float:
+    """The mean over the instances, however often each was met."""
+    place = np.unique(instances, return_inverse=True)[1]
+    return float(group_means(place, scores / (place.max() + 1)).sum())

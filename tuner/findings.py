@@ -1,23 +1,25 @@
 """What a finished tuning tells the user besides its winner."""
 
 from collections import Counter
-from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
 from scipy.special import stdtrit
 
 from solvers.space import Parameter
-from tuner.encoding import Encoding, Floats, Point
+from tuner.encoding import Encoding, Point
+from tuner.ledger import Ledger
 from tuner.model import Model
+from tuner.race import Race
 from tuner.result import Difference, Failure
-from tuner.scores import Run
+from tuner.runs import Floats, Runs
 
 CONFIDENCE = 0.95
 EDGE = 0.02
 """A value this close to a bound, as a share of its range, is on the edge."""
 MOST_FAILURES = 10
-IMPORTANCE_SAMPLE = 192
+IMPORTANCE_ORIGINS = 24
+IMPORTANCE_DRAWS = 6
 
 
 def difference(tuned: Floats, default: Floats, challengers: int, failed: int = 0) -> Difference:
@@ -33,20 +35,18 @@ def difference(tuned: Floats, default: Floats, challengers: int, failed: int = 0
 
 def importance(encoding: Encoding, model: Model, rng: np.random.Generator) -> dict[str, float]:
     """Each parameter's total effect, as a share of all: how far the model moves when it alone is redrawn."""
-    base = rng.random((IMPORTANCE_SAMPLE, len(encoding.axes)))
-
-    def predict(rows: Floats) -> Floats:
-        points = [next(encoding.decode(row[None]), None) for row in rows]
-        losses = np.full(len(rows), np.nan)
-        losses[[point is not None for point in points]] = model.mean(encoding.stack(filter(None, points)))
-        return losses
-
-    before, effects = predict(base), {}
-    for column, axis in enumerate(encoding.axes):
-        redrawn = base.copy()
-        redrawn[:, column] = rng.random(len(base))
-        change = predict(redrawn) - before
-        effects[axis.name] = float(np.nansum(change**2) / max(np.isfinite(change).sum(), 1))
+    count = len(encoding.axes)
+    rows = rng.random((20 * IMPORTANCE_ORIGINS, count))
+    squares, draws = np.zeros((2, count))
+    for origin in rows[encoding.snap(rows)[1]][: IMPORTANCE_ORIGINS if count else 0]:
+        axes = np.arange(count).repeat(IMPORTANCE_DRAWS)
+        redrawn = np.tile(origin, (len(axes), 1))
+        redrawn[np.arange(len(axes)), axes] = rng.random(len(axes))
+        positions, allowed = encoding.snap(redrawn)
+        change = model.gaps(positions, encoding.snap(origin[None])[0][0], spread=False)[0]
+        squares += np.bincount(axes, allowed * change**2)
+        draws += np.bincount(axes, allowed)
+    effects = {axis.name: float(squares[at] / max(draws[at], 1)) for at, axis in enumerate(encoding.axes)}
     total = sum(effects.values())
     shares = {name: round(effect / total, 4) if total > 1e-12 else 0.0 for name, effect in effects.items()}
     return dict(sorted(shares.items(), key=lambda share: -share[1]))
@@ -76,11 +76,11 @@ def _advice(parameter: Parameter, bound: float) -> str:
     return "If the solver allows a wider range, that may do better."
 
 
-def failures(runs: Sequence[Run]) -> tuple[Failure, ...]:
-    """The commonest errors, each with the first run that had it."""
-    failed = [(str(outcome.error), experiment) for experiment, outcome in runs if outcome.score is None]
-    first = dict(reversed(failed))
+def failures(race: Race, ledger: Ledger, runs: Runs) -> tuple[Failure, ...]:
+    """The commonest errors among `runs`, each with the first run that had it."""
+    failed = runs.index[runs.failed].tolist()
+    first = {ledger.errors[index]: index for index in reversed(failed)}
     return tuple(
-        Failure(error, count, first[error].parameters, first[error].instance, first[error].seed)
-        for error, count in Counter(error for error, _ in failed).most_common(MOST_FAILURES)
+        Failure(error, count, race.points[ledger.trial(first[error])].parameters, *ledger.case(first[error]))
+        for error, count in Counter(map(ledger.errors.__getitem__, failed)).most_common(MOST_FAILURES)
     )

@@ -3,45 +3,68 @@
 import math
 from dataclasses import dataclass
 
-MOST_WAVES = 48
-OPENING_SHARE = 0.15
-FINAL_SHARE = 0.15
+OPENING_SHARE = 0.12
+LARGEST_OPENING = 300
+WIDEST_HEAT = 12
+DEEP_HEATS = 3
+MOST_IN_WAVE = 72
+WINDOW = 800
+"""The model is fitted to the runs of so many of the latest configurations."""
+MOST_AHEAD = 240
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A search in `waves`, then a final race of up to `finalists` configurations in `final_runs` runs.
+    """A search of `search` runs in waves, a final race, and a check of the winner on the other instances.
 
-    In each wave, `width` configurations run on the same `depth` new cases. The first `opening` waves
-    spread over the space and wait for no result.
+    A wave has heats of `width` configurations, and each heat has cases of its own.
+
+    Attributes:
+        wave_runs: The least size of a wave.
+        opening: The first runs, which spread over the space and wait for no result.
+        ahead: A wave is planned while at least so many runs are still under way.
+        check: The runs kept for the check.
     """
 
-    waves: int
-    opening: int
+    search: int
     width: int
-    depth: int
+    wave_runs: int
+    opening: int
+    ahead: int
     finalists: int
-    final_runs: int
+    final_cases: int
+    check: int
 
-    @property
-    def final_cases(self) -> int:
-        """The cases of a final race with all its finalists."""
-        return self.final_runs // self.finalists
+    def wave(self, dealt: int) -> tuple[int, int]:
+        """The heats of the next wave, and the cases of each. No heats means that the search is over.
+
+        Configurations get more cases as the search goes on, so that the model's window holds most runs.
+        """
+        left = (self.search - dealt) // self.width
+        depth = max(1, min(1 + dealt // WINDOW, left))
+        heats = max(round(self.wave_runs / (self.width * depth)), min(depth, DEEP_HEATS), 1)
+        return max(0, min(heats, MOST_IN_WAVE // self.width, left // depth)), depth
 
 
-def plan_for(runs: int) -> Plan:
-    """Divide `runs`. Larger budgets buy deeper waves, so the number of configurations stays bounded."""
-    reserved = max(round(FINAL_SHARE * runs), min(2 * (runs // 6), 12), 2)
-    search = runs - reserved
-    width = min(search, max(4, min(round(math.sqrt(search) / 2.3), 12)))
-    depth = math.ceil(search / (width * MOST_WAVES))
-    waves = search // (width * depth)
-    final_runs = runs - waves * width * depth
+def plan_for(runs: int, instances: int = 1) -> Plan:
+    """Divide `runs`. If there are 3 or more for each instance, the winner gets to run on all instances."""
+    reserved = max(round(min(0.15, 1.2 / runs ** (1 / 3)) * runs), min(2 * (runs // 6), 12), 2)
+    finalists = 2 if reserved < 15 else 3 if reserved < 100 else 4
+    cases, check = reserved // finalists, 0
+    if cases >= 0.8 * instances:
+        cases = max(round(cases / instances), 1) * instances
+    elif 3 * instances <= runs:
+        check = instances - cases + (2 * finalists if runs >= 100 else 0)
+    search = runs - finalists * cases - check
+    width = min(search, max(4, min(round(math.sqrt(search) / 2.3), WIDEST_HEAT, search // instances)))
+    wave_runs = max(width, round(runs**0.65 / 4.0))
     return Plan(
-        waves=waves,
-        opening=max(2, round(OPENING_SHARE * waves)),
+        search=search,
         width=width,
-        depth=depth,
-        finalists=2 if final_runs < 15 else 3 if final_runs < 100 else 4,
-        final_runs=final_runs,
+        wave_runs=wave_runs,
+        opening=max(2 * width, min(round(OPENING_SHARE * search), LARGEST_OPENING)),
+        ahead=1 if runs < 2000 else min(runs // 25, MOST_AHEAD),
+        finalists=finalists,
+        final_cases=cases,
+        check=check,
     )

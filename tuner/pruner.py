@@ -4,7 +4,7 @@ from optuna import Study
 from optuna.pruners import BasePruner
 from optuna.trial import FrozenTrial
 
-from tuner.race import Race
+from tuner.race import Race, Standing
 
 CONFIGURATION = "configuration"
 """The user attribute that holds the id of a trial's configuration."""
@@ -18,11 +18,14 @@ class RacePruner(BasePruner):
 
     def __init__(self, race: Race) -> None:
         self._race = race
+        self._standing: Standing | None = None
+        self._hopeful: list[int] = []
 
     def prune(self, study: Study, trial: FrozenTrial) -> bool:
         """Whether the trial is rejected, clearly behind, or not among the best few of the rest."""
-        race = self._race
-        mean, spread = race.model.standing()
-        rows = race.model.trials.searchsorted(race.ranking)
-        hopeful = rows[mean[rows] - mean[rows[:1]] <= STOP_MARGIN * spread[rows]]
-        return trial.user_attrs[CONFIGURATION] - 1 not in race.model.trials[hopeful[:MOST_RACING]]
+        if self._standing is not self._race.standing:
+            self._standing = trials, mean, spread, *_ = self._race.standing
+            rows = trials.searchsorted(self._race.ranking)
+            hopeful = rows[mean[rows] - mean[rows[:1]] <= STOP_MARGIN * spread[rows]]
+            self._hopeful = trials[hopeful[:MOST_RACING]].tolist()
+        return trial.user_attrs[CONFIGURATION] - 1 not in self._hopeful

@@ -42,7 +42,7 @@ class Tuned:
 
     Attributes:
         parameters: The winner.
-        score: Its mean score in those runs of the final race that gave one.
+        score: Its mean over the instances, in those runs since the search that gave a score.
         runs: Runs spent.
         configurations: Distinct configurations tried.
         default: The configuration it had to beat, if there was one.
@@ -53,6 +53,9 @@ class Tuned:
         failures: The commonest errors.
         failed_runs: Runs that crashed, hung or were rejected.
         optuna_importance: The importances that Optuna and its dashboard give for this tuning's trials.
+        elites: The best configurations that did not fail, in order, from the winner on.
+        capped_runs: Runs that adaptive capping stopped early.
+        seconds: The time spent of a time budget.
     """
 
     parameters: Configuration
@@ -67,6 +70,9 @@ class Tuned:
     failures: tuple[Failure, ...]
     failed_runs: int
     optuna_importance: dict[str, float] = field(default_factory=dict)
+    elites: tuple[Configuration, ...] = ()
+    capped_runs: int = 0
+    seconds: float | None = None
 
     def to_json(self) -> dict[str, Any]:
         """Return plain data that `json.dumps` accepts."""
@@ -75,6 +81,7 @@ class Tuned:
             **asdict(self),
             "history": [list(step) for step in self.history],
             "warnings": list(self.warnings),
+            "elites": list(self.elites),
             "failures": [asdict(failure) for failure in self.failures],
         }
 
@@ -90,6 +97,7 @@ class Tuned:
             history=tuple((runs, score) for runs, score in fields["history"]),
             versus_default=Difference(**difference) if difference else None,
             warnings=tuple(fields["warnings"]),
+            elites=tuple(fields.get("elites", ())),
             failures=tuple(Failure(**failure) for failure in fields["failures"]),
         )
         return cls(**fields)

@@ -17,14 +17,13 @@ from solvers.space import Space
 from tuner import proposals
 from tuner.distributions import as_parameter, from_optuna, to_optuna
 from tuner.encoding import Encoding, Point
-from tuner.experiments import Experiment, Outcome
 from tuner.model import one_thread
-from tuner.plan import Plan
+from tuner.notes import Arrays
 from tuner.race import Race, Stage
+from tuner.runs import Floats, Runs
 
 STARTUP_TRIALS = 10
 MOST_MODELLED = 200
-STEPS_FROM_PRIOR = 12
 ENDED = (TrialState.COMPLETE, TrialState.PRUNED, TrialState.FAIL)
 
 
@@ -57,11 +56,15 @@ class RaceSampler(BaseSampler):
         self._seed, self._spread = seed, spread
         self._entropy = np.random.SeedSequence(seed).entropy
         self._race: Race | None = None
+        self._starts: Sequence[Point] = ()
+        self._centre: Floats | None = None
+        self._proposal: tuple[int, Point] | None = None
+        self._wave = 0
 
-    def for_race(self, race: Race, plan: Plan, rng: np.random.Generator) -> "RaceSampler":
+    def for_race(self, race: Race, starts: Sequence[Point], seed: int) -> "RaceSampler":
         """A sampler like this one, which reads its evidence from a tuning's `race`."""
-        sampler = RaceSampler(self._seed, spread=self._spread)
-        sampler._follow(race, plan, rng if self._seed is None else np.random.default_rng(self._seed))
+        sampler = RaceSampler(seed if self._seed is None else self._seed, spread=self._spread)
+        sampler._race, sampler._starts = race, starts
         return sampler
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
@@ -82,8 +85,8 @@ class RaceSampler(BaseSampler):
             return {}
         with one_thread():
             race = _race_of(study, search_space)
-            point = next(proposals.promising(race, 1, self._generator(trial.number)))
-            values = (proposals.spread(race, point) if self._spread else point).parameters
+            rows = proposals.promising(race, 1, self._generator(trial.number), spread=self._spread)
+            values = next(race.encoding.decode(rows)).parameters
         return {name: to_optuna(values[name], domain) for name, domain in search_space.items()}
 
     def sample_independent(
@@ -92,7 +95,7 @@ class RaceSampler(BaseSampler):
         """In a tuning, that parameter of the trial's proposal. In a plain study, a random value."""
         if self._race is not None:
             if self._proposal is None or self._proposal[0] != trial.number:
-                self._proposal: tuple[int, Point] | None = trial.number, self._propose(self._race)
+                self._proposal = trial.number, self._propose(self._race)
             return self._proposal[1].parameters[param_name]
         rng = self._generator(trial.number, zlib.crc32(param_name.encode(errors="replace")))
         point = next(Encoding(Space((as_parameter(param_name, param_distribution),))).uniform(rng))
@@ -100,11 +103,6 @@ class RaceSampler(BaseSampler):
 
     def _generator(self, *key: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self._entropy, spawn_key=key))
-
-    def _follow(self, race: Race, plan: Plan, rng: np.random.Generator) -> None:
-        self._race, self._rng, self._width = race, rng, plan.width
-        self._design = proposals.latin_hypercube(race, min(plan.opening, plan.waves) * plan.width, rng)
-        self._wave, self._proposal = 0, None
 
     def _propose(self, race: Race) -> Point:
         if self._wave != race.waves:
@@ -115,23 +113,32 @@ class RaceSampler(BaseSampler):
         raise NoProposal
 
     def _offers_for(self, race: Race) -> Iterator[Point]:
-        if race.stage is Stage.FINAL:
-            return proposals.optimum(race, self._rng)
-        offers = self._design
-        if race.stage is Stage.SEARCH:
-            offers = proposals.promising(race, 2 * self._width, self._rng)
-            offers = (proposals.spread(race, point) for point in offers) if self._spread else offers
-        return chain(offers, race.encoding.uniform(self._rng))
+        """Each wave has its own random numbers, so it makes no difference which ones the notes answered."""
+        rng, encoding = self._generator(race.waves), race.encoding
+        anywhere = encoding.uniform(self._generator(race.waves, 1))
+        if race.stage is Stage.OPENING or not encoding.axes:
+            return chain(encoding.decode(proposals.opening(race, self._starts, race.room, rng)), anywhere)
+
+        def work_out() -> Arrays:
+            if race.stage is Stage.FINAL:
+                return {"rows": proposals.finalists(race, self._centre, rng)}
+            return {"rows": proposals.wave(race, self._centre, rng, spread=self._spread)}
+
+        rows = race.recall("proposals", work_out)["rows"]
+        self._centre = rows[0]
+        return chain(encoding.decode(rows), () if race.stage is Stage.FINAL else anywhere)
 
 
 def _race_of(study: Study, domains: dict[str, BaseDistribution]) -> Race:
     """A plain study as a race in which every trial ran once, on one and the same case."""
     race = Race(Encoding(Space(tuple(as_parameter(name, domain) for name, domain in domains.items()))))
-    runs = []
-    for index, (trial, value) in enumerate(_modelled(study)):
-        point = race.encoding.encode(from_optuna(trial.params, domains))
-        runs.append((Experiment(index, race.number(point) + 1, point.parameters, 0, 0, 0), Outcome(value)))
-    race.learn(runs, STEPS_FROM_PRIOR)
+    trials, values = zip(*_modelled(study), strict=True)
+    numbers = [race.number(race.encoding.encode(from_optuna(trial.params, domains))) for trial in trials]
+    zeros, never = np.zeros(len(trials), dtype=np.int64), np.zeros(len(trials), dtype=bool)
+    scores = np.array(values)
+    race.learn(
+        Runs(np.arange(len(trials)), np.array(numbers), zeros, zeros, scores, 0 * scores, never, never)
+    )
     return race
 
 

@@ -1,69 +1,74 @@
 """Raw scores, of any sign and scale, made comparable between cases."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from numpy.typing import NDArray
 
-from tuner.encoding import Floats
-from tuner.experiments import Experiment, Outcome
-
-Run = tuple[Experiment, Outcome]
-Integers = NDArray[np.intp]
+from tuner.runs import Flags, Floats, Runs, group_means
 
 LARGEST_SCORE = 1e300
 PENALTY = 2.0
 """A failed run trails its case's best by this many times the widest gap seen on its instance."""
-SOFTNESS = 1.0
+SOFTNESS = 2.0
+USUAL_DEVIATION = 0.4
 
 
 class Scores:
-    """A table of finished runs, with one entry of each array for each run.
+    """The losses of `runs`, with one entry of each array for each run.
 
-    A run's loss is log(1 + gap / scale). Its gap is the distance to the best score of its case, and
-    the scale is the median gap on its instance. So neither the units nor the difficulty of an instance
-    count, and a few dreadful runs cannot drown the differences between good ones.
+    A run's gap is the distance to the best score of its case, and its instance's scale is the median gap
+    there. The loss is 2 log(1 + gap / (2 scale)). So neither an instance's units nor its difficulty count,
+    and a few dreadful runs cannot drown the differences between good ones.
+
+    With `linear`, the loss is gap / scale itself over that share of the later runs' gaps. Weighted by the
+    scale, such a loss sums to the mean score.
 
     Attributes:
-        trial: The configuration's id, less one.
-        case: The case's id.
-        failed: Whether the run gave no score.
         raw: The score, or a finite penalty.
+        scale: That of the run's instance.
         loss: The comparable score.
     """
 
-    def __init__(self, runs: Sequence[Run]) -> None:
-        self.trial = np.array([experiment.configuration_id - 1 for experiment, _ in runs])
-        self.case = np.array([experiment.case for experiment, _ in runs])
-        instance = np.array([experiment.instance for experiment, _ in runs])
-        raw = np.array([outcome.score for _, outcome in runs], dtype=float).clip(
-            -LARGEST_SCORE, LARGEST_SCORE
-        )
-        self.failed = np.isnan(raw)
-        self._best, self._scale, gap = np.empty((3, len(runs)))
-        best_of_case = np.full(self.case.max() + 1, np.nan)
-        np.fmin.at(best_of_case, self.case, raw)
-        for rows in (instance == each for each in np.unique(instance)):
-            best = best_of_case[self.case[rows]]
-            gaps = raw[rows] - best
-            positive = gaps[gaps > 0] if (gaps > 0).any() else np.ones(1)
-            self._best[rows] = np.where(np.isnan(best), _worst(raw[rows], raw), best)
-            self._scale[rows] = SOFTNESS * np.median(positive)
-            gap[rows] = np.where(np.isnan(gaps), PENALTY * positive.max(), gaps)
-        self.raw = np.where(self.failed, self._best + gap, raw)
-        self.loss = np.log(gap + self._scale) - np.log(self._scale)
+    def __init__(self, runs: Runs, *, linear: float = 0) -> None:
+        self.runs = runs
+        raw = runs.score.clip(-LARGEST_SCORE, LARGEST_SCORE)
+        best_of_case = np.full(runs.case.max() + 1, np.nan)
+        np.fmin.at(best_of_case, runs.case, raw)
+        best = best_of_case[runs.case]
+        gap, self.scale = raw - best, np.full(len(runs), np.nan)
+        order = runs.instance.argsort(kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(runs.instance[order])) + 1):
+            if (positive := gap[rows][gap[rows] > 0]).size:
+                self.scale[rows] = np.median(positive)
+            if (failed := rows[np.isnan(raw[rows])]).size:
+                best[failed] = np.where(np.isnan(best[failed]), _worst(raw[rows], raw), best[failed])
+                gap[failed] = PENALTY * positive.max() if positive.size else np.nan
+        known = self.scale[~np.isnan(self.scale)]
+        self.scale[np.isnan(self.scale)] = np.median(known) if known.size else 1
+        gap = np.where(np.isnan(gap), PENALTY * self.scale, gap)
+        self.raw = np.where(runs.failed, best + gap, raw)
+        with np.errstate(over="ignore"):
+            ratio = (gap / self.scale).clip(max=LARGEST_SCORE)
+        self._knee = float(np.quantile(ratio[len(ratio) // 2 :], linear)) if linear else 0.0
+        self._knee = min(self._knee, 1e6)
+        self._softness = max(self._knee, SOFTNESS)
+        beyond = (ratio - self._knee).clip(min=0)
+        self.loss = ratio.clip(max=self._knee) + self._softness * np.log1p(beyond / self._softness)
+        if self._knee:  # The model expects losses of about the usual size.
+            unit = max(float(self.loss.std()) / USUAL_DEVIATION, 1)
+            self.loss, self.scale = self.loss / unit, self.scale * unit
 
-    def in_score_units(self, losses: Floats, fitted: Floats, rows: NDArray[np.bool_]) -> Floats:
+    def in_score_units(self, losses: Floats, fitted: Floats, rows: Flags) -> Floats:
         """The mean score to expect on the cases of `rows` from configurations with these `losses`.
 
         `fitted` is the loss that the same estimate gives to each of those rows. The result rises with
         the loss, and its level matches the scores seen there.
         """
-        case = np.unique(self.case[rows], return_inverse=True)[1]
-        offset = (np.bincount(case, self.loss[rows] - fitted) / np.bincount(case))[case]
-        slope = np.mean(self._scale[rows] * np.exp(offset))
-        level = np.mean(self.raw[rows] - self._scale[rows] * np.exp(offset + fitted))
-        return level + slope * np.exp(losses)
+        if self._knee:
+            return np.mean(self.raw[rows] - self.scale[rows] * fitted) + np.mean(self.scale[rows]) * losses
+        case = np.unique(self.runs.case[rows], return_inverse=True)[1]
+        offset = group_means(case, self.loss[rows] - fitted)[case]
+        slope = np.mean(self.scale[rows] * np.exp(offset / SOFTNESS))
+        level = np.mean(self.raw[rows] - self.scale[rows] * np.exp((offset + fitted) / SOFTNESS) * SOFTNESS)
+        return level + slope * np.exp(losses / SOFTNESS) * SOFTNESS
 
 
 def _worst(*pools: Floats) -> float:

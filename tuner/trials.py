@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import optuna
+from optuna.distributions import BaseDistribution
 from optuna.importance import get_param_importances
 from optuna.samplers import BaseSampler
 from optuna.trial import FrozenTrial, TrialState
@@ -15,8 +16,8 @@ from tuner.encoding import Point
 from tuner.experiments import Configuration
 from tuner.pruner import CONFIGURATION, RacePruner
 from tuner.race import Race
+from tuner.runs import Runs
 from tuner.sampler import NoProposal, RaceSampler
-from tuner.scores import Run
 from tuner.storage import quietly
 
 ATTEMPTS = 8
@@ -27,7 +28,8 @@ ATTEMPTS = 8
 class _Running:
     trial: optuna.Trial
     is_awaited: bool = False
-    runs: list[Run] = field(default_factory=list)
+    runs: int = 0
+    errors: list[str] = field(default_factory=list)
 
 
 class Trials:
@@ -47,12 +49,14 @@ class Trials:
             self._study = optuna.create_study(sampler=sampler, pruner=RacePruner(race), direction="minimize")
         self._running: dict[int, _Running] = {}
         self._reported = 0
+        self._is_foreign = not isinstance(sampler, RaceSampler)
         self._worst: float | None = None
         self._logs = {
             p.name
             for p in race.encoding.space.parameters
             if p.log and all(float(start.get(p.name, 1)) > 0 for start in starts)
         }
+        self._domains: dict[tuple, BaseDistribution] = {}
         self.ended: list[FrozenTrial] = []
 
     @property
@@ -79,7 +83,7 @@ class Trials:
                 if isinstance(error, NoProposal):
                     return False
                 continue
-            if self._race.is_rejected(point) or self._encoding.space.is_forbidden(point.parameters):
+            if self._is_barred(point):
                 self._drop(trial, None if attempt else self._worst)  # so that the sampler learns to keep off
             elif self._race.admits(point):
                 self._accept(trial, self._race.number(point))
@@ -88,28 +92,23 @@ class Trials:
                 self._drop(trial)
         return False
 
-    def report(self, runs: Sequence[Run]) -> None:
-        """Pass on the new ones of all `runs` so far. A run's step is its case."""
-        for experiment, outcome in runs[self._reported :]:
-            running = self._running[experiment.configuration_id - 1]
-            running.runs.append((experiment, outcome))
-            if outcome.score is not None:
-                running.trial.report(outcome.score, experiment.case)
-        self._reported = len(runs)
-
-    def prune(self, values: Mapping[int, float], busy: Collection[int]) -> None:
-        """End the trials that the pruner stops, except the `busy` ones, which still have runs under way."""
-        for number, running in list(self._running.items()):
+    def update(
+        self, runs: Runs, errors: Mapping[int, str], values: Mapping[int, float], busy: Collection[int]
+    ) -> None:
+        """Report `runs`, and end the trials that the pruner stops. `busy` ones still have runs under way."""
+        self._report(runs, errors)
+        for number, running in sorted(self._running.items(), key=lambda item: item[0] not in values):
             if number not in busy and running.trial.should_prune():
-                self._end(number, values[number])
+                self._end(number, values.get(number))
             elif running.is_awaited and running.runs:
-                self._end(number, values[number])
+                self._end(number, values.get(number))
                 self._enqueue(number)
 
-    def finish(self, values: Mapping[int, float], winner: int) -> None:
+    def finish(self, runs: Runs, errors: Mapping[int, str], values: Mapping[int, float], winner: int) -> None:
         """End all trials. The `winner` gets one even if it was stopped before, and ends last."""
+        self._report(runs, errors)
         for number in [number for number in self._running if number != winner]:
-            self._end(number, values[number])
+            self._end(number, values.get(number))
         if winner not in self._running:
             self._enqueue(winner)
         self._end(winner, values[winner], keep=True)
@@ -122,12 +121,33 @@ class Trials:
             shares = get_param_importances(study)
         return {axis.name: round(float(shares.get(axis.name, 0)), 4) for axis in self._encoding.axes}
 
+    def _is_barred(self, point: Point) -> bool:
+        race = self._race
+        if race.is_rejected(point) or self._encoding.space.is_forbidden(point.parameters):
+            return True
+        return self._is_foreign and race.has_learnt and bool(race.hazards.risky(point.position[None])[0])
+
+    def _report(self, runs: Runs, errors: Mapping[int, str]) -> None:
+        """Pass on the new ones of all `runs` so far. A run's step is its case."""
+        new = runs[self._reported :]
+        columns = (column.tolist() for column in (new.index, new.trial, new.case, new.score, new.capped))
+        for index, number, case, score, is_capped in zip(*columns, strict=True):
+            if number not in self._running:
+                self._enqueue(number)
+            running = self._running[number]
+            running.runs += 1
+            if index in errors:
+                running.errors.append(errors[index])
+            elif not is_capped:
+                running.trial.report(score, case)
+        self._reported = len(runs)
+
     def _accept(self, trial: optuna.Trial, number: int) -> None:
         self._race.wave.append(number)
         if number in self._running:
             self._drop(trial)
         else:
-            self._start(trial, number, is_awaited=not isinstance(self._study.sampler, RaceSampler))
+            self._start(trial, number, is_awaited=self._is_foreign)
 
     def _enqueue(self, number: int) -> None:
         trial = ask_for(self._study, self._race.points[number].parameters, self._encoding)
@@ -141,14 +161,16 @@ class Trials:
         """End a trial that made no run."""
         self._study.tell(trial, value, state=TrialState.FAIL if value is None else TrialState.COMPLETE)
 
-    def _end(self, number: int, value: float, *, keep: bool = False) -> None:
+    def _end(self, number: int, value: float | None, *, keep: bool = False) -> None:
+        """End a trial. One with no `value` left the model's window long ago, and counts as the worst."""
+        value = self._worst or 0 if value is None else value
         running = self._running.pop(number)
         if not running.runs and not keep:
             self._drop(running.trial)
             return
         self._worst = value if self._worst is None else max(self._worst, value)
-        errors = [outcome.error for _, outcome in running.runs if outcome.score is None]
-        failed = not keep and (len(errors) == len(running.runs) or number in self._race.rejected)
+        errors = running.errors
+        failed = not keep and (len(errors) == running.runs or number in self._race.rejected)
         # The sampler is told a failure as a bad value, or it would learn nothing from it.
         told = self._study.tell(running.trial, self._worst if failed else value)
         parameters = self._race.points[number].parameters
@@ -156,12 +178,18 @@ class Trials:
             state=TrialState.FAIL if failed else TrialState.COMPLETE,
             value=None if failed else value,
             params=parameters,
-            distributions={
-                name: distribution(self._encoding, name, parameters, log=name in self._logs)
-                for name in parameters
-            },
+            distributions={name: self._distribution(name, parameters) for name in parameters},
             intermediate_values=told.intermediate_values,
             user_attrs=told.user_attrs | ({"error": errors[0]} if errors else {}),
         )
         trial.datetime_start = told.datetime_start
         self.ended.append(trial)
+
+    def _distribution(self, name: str, parameters: Configuration) -> BaseDistribution:
+        """One object for all trials where that is possible, which saves most of their memory."""
+        parameter, value = self._encoding.parameters[name], parameters[name]
+        low, high = self._encoding.bounds(parameter, parameters)
+        key = name, low, high, None if parameter.values or low <= float(value) <= high else value
+        if key not in self._domains:
+            self._domains[key] = distribution(self._encoding, name, parameters, log=name in self._logs)
+        return self._domains[key]

@@ -1,6 +1,8 @@
 """The tuning of one solver, as a state machine that asks for runs and is told their outcomes."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping, Sequence
+from dataclasses import replace
+from itertools import islice
 from os import PathLike
 from typing import NoReturn
 
@@ -8,30 +10,38 @@ import numpy as np
 from optuna.samplers import BaseSampler
 from optuna.storages import BaseStorage
 
-from solvers.space import Space, Value
+from solvers.space import Space, Value, suggest
 from tuner import findings
+from tuner.budget import Budget
+from tuner.conclusion import conclude
 from tuner.encoding import MOST_DRAWS, Encoding, Point
-from tuner.experiments import MINIMUM_RUNS, Experiment, Outcome, TuningError
-from tuner.final import FinalRace, safest
+from tuner.ending import Ending
+from tuner.experiments import GOALS, MINIMUM_RUNS, Capping, Experiment, Goal, Outcome, TuningError
+from tuner.handout import Handout
 from tuner.ledger import Ledger
 from tuner.model import one_thread
-from tuner.plan import plan_for
+from tuner.plan import Plan, plan_for
 from tuner.race import Race, Stage
-from tuner.result import Difference, Tuned
+from tuner.result import Tuned
+from tuner.runs import Runs
 from tuner.sampler import RaceSampler
 from tuner.samplers import make_sampler
-from tuner.scores import Run
-from tuner.storage import StoredStudy
+from tuner.storage import SqliteFile, StoredStudy
 from tuner.trials import Trials
 from tuner.values import TrialValues
 
 FIRST_RUNS = 12
 """If this many runs fail before any works, the solver is taken to be broken."""
 SURVIVOR_SHARE = 0.25
+MOST_SURVIVORS = 4
+LATE_SHARE = 0.6
+PROBE_SHARE = 0.05
+IDLE_WAVES = 5
+"""The search ends after this many waves in a row with nothing new to run, as in a small space."""
 
 
 class Tuning:
-    """Searches `space` for the configuration with the least score, in at most `runs` runs.
+    """Searches `space` for the configuration with the least score, within a budget of runs or of time.
 
     The tuning is an Optuna study, whose sampler proposes the configurations. They run in waves, on shared
     cases. A wave is planned from all waves but the latest, so there is always work to hand out while
@@ -42,6 +52,7 @@ class Tuning:
         space: The parameters.
         name: The name of the Optuna study, and of the tuning in messages.
         runs: The budget, final race included.
+        seconds: Instead of `runs`, a budget for the sum of the outcomes' `seconds`.
         instances: How many training instances there are.
         seed: Decides every random choice, except those of a sampler that has a seed of its own.
         storage: An SQLite file, or any Optuna storage, to which each trial is copied as it ends. Several
@@ -49,6 +60,12 @@ class Tuning:
         starts: Configurations to try first. If the space has no defaults, the first stands in for them.
         sampler: "race", "tpe", "cmaes", "gp" or "random", or any Optuna sampler. For a tuning that can be
             repeated or resumed, give a sampler that is new and seeded.
+        goal: "balanced" gives every instance the same say. "mean" seeks the least mean score.
+        deterministic: Whether the seed makes no difference. An instance then has one seed.
+        capping: Gives each experiment a `bound` on its time. Scores must be times.
+        earlier: The parameters, instance and seed of the runs of an earlier tuning, to go on from. They are
+            asked for first, in this order, and count against the budget.
+        notes: Where to keep what the model worked out. Given the same notes, resuming skips those fits.
     """
 
     def __init__(
@@ -56,64 +73,72 @@ class Tuning:
         space: Space,
         *,
         name: str,
-        runs: int,
+        runs: int | None = None,
         instances: int,
         seed: int,
-        storage: str | PathLike[str] | BaseStorage | None = None,
+        storage: str | PathLike[str] | SqliteFile | BaseStorage | None = None,
         starts: Sequence[Mapping[str, Value]] = (),
         sampler: str | BaseSampler = "race",
+        seconds: float | None = None,
+        goal: Goal = "balanced",
+        deterministic: bool = False,
+        capping: Capping | None = None,
+        earlier: Iterable[tuple[Mapping[str, Value], int, int]] = (),
+        notes: MutableMapping[str, bytes] | None = None,
     ) -> None:
-        if runs < MINIMUM_RUNS or instances < 1:
+        if (runs is not None and runs < MINIMUM_RUNS) or instances < 1:
             raise ValueError(
                 f"A tuning needs at least {MINIMUM_RUNS} runs and 1 instance, not {runs} and {instances}."
             )
+        if goal not in GOALS:
+            raise ValueError(f"Unknown goal {goal!r}.{suggest(goal, GOALS)}")
+        self._name, self._budget, self._encoding = name, Budget(runs, seconds, capping), Encoding(space)
         given = [start for start in (space.defaults(), *map(space.complete, starts)) if start is not None]
+        self._starts = [self._encoding.encode(start) for start in given]
         case_rng, self._search_rng, self._rng, sampler_rng = np.random.default_rng(seed).spawn(4)
-        self._name = name
-        self._default = given[0] if given else None
-        self._plan = plan_for(runs)
-        self._encoding = Encoding(space)
-        self._race = Race(self._encoding)
-        sampler = make_sampler(sampler, int(sampler_rng.integers(2**31)))
+        self._race = Race(self._encoding, instances, self._starts[0] if given else None, goal, notes)
+        sampler = make_sampler(sampler, sampler_seed := int(sampler_rng.integers(2**31)))
         if isinstance(sampler, RaceSampler):
-            sampler = sampler.for_race(self._race, self._plan, self._search_rng)
+            sampler = sampler.for_race(self._race, list(self._starts), sampler_seed)
         self._follows_race = isinstance(sampler, RaceSampler)
         self._trials = Trials(self._race, sampler, given)
         self._values = TrialValues(self._race)
-        self._starts = [self._encoding.encode(start) for start in given]
-        self._ledger = Ledger(instances, case_rng)
-        self._waves: list[range] = []
-        self._finalists: list[int] = []
+        self._ledger = Ledger(instances, case_rng, deterministic=deterministic)
+        self._handout = Handout(self._race, self._ledger, capping)
+        self._handout.adopt(earlier)
         self._leaders: list[tuple[int, int]] = []
+        self._probed: set[int] = set()
+        self._ending: Ending | None = None
+        self._steps = self._run()
+        self._needed: int | None = 0
         self._result: Tuned | None = None
         self._stored = StoredStudy(storage, name) if storage else None
 
     @property
     def spent(self) -> int:
         """How many outcomes have been told."""
-        return len(self._ledger.outcomes)
+        return self._ledger.told
 
     @property
     def done(self) -> bool:
-        """Whether the final race is over."""
-        return bool(self._finalists) and self.spent == len(self._ledger.experiments)
+        """Whether the winner has been found."""
+        if 0 < self._ledger.told == len(self._ledger):
+            self._advance()
+        return self._needed is None
 
     def ask(self) -> list[Experiment]:
-        """All experiments that may run now and were not handed out before; a case is never split.
+        """All experiments that may run now and were not handed out before. Only capping splits a case.
 
         Raises:
             TuningError: The first runs all failed, or no configuration is left.
         """
         self._check_first_runs()
-        handed_out = len(self._ledger.experiments)
-        while not self._finalists and self._ledger.settled >= self._needed():
-            with one_thread():
-                self._advance()
-        return self._ledger.experiments[handed_out:]
+        self._advance()
+        return self._handout.take()
 
     def tell(self, experiment: Experiment, outcome: Outcome) -> None:
         """Report how an experiment went, in any order."""
-        self._ledger.enter(experiment, outcome)
+        self._handout.enter(experiment.index, outcome)
 
     def result(self) -> Tuned:
         """The winner and the evidence for it, once `done`.
@@ -133,32 +158,79 @@ class Tuning:
         if self._stored:
             self._stored.close()
 
-    def _needed(self) -> int:
-        """How many of the first experiments the next decision rests on."""
-        if len(self._waves) == self._plan.waves:
-            return self._waves[-1].stop
-        return self._waves[-1].start if self._waves else 0
-
     def _advance(self) -> None:
-        plan = self._plan
-        if not self._waves:
-            for _ in range(min(plan.opening, plan.waves)):
-                self._deal_wave(Stage.OPENING, survivors=())
-            return
-        self._learn(self._ledger.runs(self._needed()))
-        if len(self._waves) < plan.waves:
-            racing = [number for number in self._race.ranking if number in self._trials.racing]
-            self._deal_wave(Stage.SEARCH, racing[: max(1, round(SURVIVOR_SHARE * plan.width))])
-        else:
-            self._deal_final()
+        while self._needed is not None and self._ledger.settled >= self._needed:
+            with one_thread():
+                self._needed = next(self._steps, None)
 
-    def _deal_wave(self, stage: Stage, survivors: Sequence[int]) -> None:
+    def _run(self) -> Iterator[int]:
+        """The whole tuning. Each number is how many of the first experiments the next decision rests on."""
+        ledger = self._ledger
+        yield from self._search()
+        yield len(ledger)
+        self._race.is_late = True
+        self._learn(runs := ledger.runs(len(ledger)))
+        plan = self._plan(total := self._budget.total(runs))
+        self._ending = Ending(
+            self._race, ledger, self._budget, self._choose_finalists(plan, total - len(runs))
+        )
+        for trials, instances in self._ending.steps(plan):
+            self._handout.deal(trials, instances)
+            yield len(ledger)
+
+    def _search(self) -> Iterator[int]:
+        ledger, race, idle = self._ledger, self._race, 0
+        ends = [len(ledger)]
+        yield (known := len(ledger))
+        while idle < IDLE_WAVES:
+            runs = ledger.runs(known)
+            whole, plan = self._plan(self._budget.total(runs)), self._plan(self._budget.trusted(runs))
+            heats, depth = replace(plan, search=whole.search).wave(len(ledger))
+            if not heats:
+                return
+            race.is_late = len(ledger) > LATE_SHARE * whole.search
+            if known and len(ledger) >= plan.opening:
+                self._learn(runs)
+            if race.has_learnt and self._probe(plan.width, whole.search):
+                heats = min(heats, (whole.search - len(ledger)) // (plan.width * depth))
+            room = self._handout.room(heats, plan.width)
+            race.begin_wave(Stage.SEARCH if race.has_learnt else Stage.OPENING, room)
+            self._choose_wave()
+            self._handout.deal_wave(heats, depth, known)
+            idle = 0 if len(ledger) > ends[-1] else idle + 1
+            ends.append(len(ledger))
+            if self._budget.seconds and not known:
+                known = len(ledger)
+            elif self._budget.seconds or len(ledger) >= plan.opening:
+                known = max([known, *(end for end in ends if end <= len(ledger) - plan.ahead)])
+            yield known
+
+    def _probe(self, width: int, search: int) -> bool:
+        """Try early, and so varied, configurations on an instance where all has failed, to find a cause."""
+        race, ledger = self._race, self._ledger
+        unprobed = [instance for instance in race.hazards.barren if instance not in self._probed]
+        if (
+            not unprobed
+            or len(ledger) + 2 * width > search
+            or len(self._probed) * width > PROBE_SHARE * search
+        ):
+            return False
+        self._probed.add(unprobed[0])
+        tried = set(race.scores.runs.trial[race.scores.runs.instance == unprobed[0]].tolist())
+        early = (number for number in range(len(race.points)) if number not in tried | race.rejected)
+        self._handout.deal(list(islice(early, width)), unprobed[:1])
+        return True
+
+    def _plan(self, runs: int) -> Plan:
+        return plan_for(runs, len(self._race.shares))
+
+    def _choose_wave(self) -> None:
         """The survivors, the starts that have not run yet, and the sampler's proposals."""
-        race, width = self._race, self._plan.width
-        race.begin_wave(stage)
-        self._fill((race.points[number] for number in survivors), width)
-        self._fill((self._starts.pop(0) for _ in range(len(self._starts))), width)
-        while len(race.wave) < width:
+        race, room = self._race, self._race.room
+        survivors = (race.points[number] for number in race.ranking if number in self._trials.racing)
+        self._fill(survivors, min(max(1, round(SURVIVOR_SHARE * room)), MOST_SURVIVORS))
+        self._fill((self._starts.pop(0) for _ in range(len(self._starts))), room)
+        while len(race.wave) < room:
             size = len(race.wave)
             if not self._trials.propose() and not self._follows_race:
                 self._fill(self._encoding.uniform(self._search_rng), size + 1)
@@ -169,21 +241,23 @@ class Tuning:
                 f"None of {MOST_DRAWS} random configurations is allowed. "
                 "Loosen the forbidden combinations or the bounds, or give a starting configuration."
             )
-        self._waves.append(self._ledger.deal(race.wave, race.points, self._plan.depth))
 
-    def _deal_final(self) -> None:
+    def _choose_finalists(self, plan: Plan, left: int) -> list[int]:
         """The best that the race's own sampler expects, the leaders, and last the default."""
-        race, plan = self._race, self._plan
-        race.begin_wave(Stage.FINAL)
-        self._fill([] if self._default is None else [self._encoding.encode(self._default)], 1)
+        race = self._race
+        race.begin_wave(Stage.FINAL, plan.finalists)
+        # After earlier runs, so little may be left that a race among near equals would pick by chance.
+        is_short = left < plan.finalists * plan.final_cases / 2
+        self._fill([race.default] if race.default else [], 1)
         reserved = len(race.wave)
-        if self._follows_race:
+        for _ in range(plan.finalists // 2 if self._follows_race and not is_short else 0):
             self._trials.propose()
-        self._fill([race.points[number] for number in race.ranking], plan.finalists)
-        self._finalists = race.wave[reserved:] + race.wave[:reserved]
-        if not self._finalists:
-            self._fail("every configuration was rejected", self._ledger.runs(self._ledger.settled))
-        self._ledger.deal(self._finalists, race.points, plan.final_runs // len(self._finalists))
+        self._fill(
+            (race.points[number] for number in race.ranking), reserved + 1 if is_short else plan.finalists
+        )
+        if not race.wave:
+            self._fail("every configuration was rejected", self._ledger.runs(len(self._ledger)))
+        return race.wave[reserved:] + race.wave[:reserved]
 
     def _fill(self, offers: Iterable[Point], width: int) -> None:
         """Make the wave up to `width` from `offers`, of which no more is consumed."""
@@ -191,87 +265,50 @@ class Tuning:
         while len(self._race.wave) < width and (point := next(remaining, None)) is not None:
             self._trials.enter(point)
 
-    def _learn(self, runs: list[Run]) -> None:
-        self._trials.report(runs)
-        values = self._values.update(self._race.learn(runs))
-        if self._race.ranking:
-            self._leaders.append((len(runs), self._race.ranking[0]))
-        busy = {experiment.configuration_id - 1 for experiment in self._ledger.experiments[len(runs) :]}
-        self._trials.prune(values, busy)
+    def _learn(self, runs: Runs) -> None:
+        ledger, race = self._ledger, self._race
+        if race.has_learnt and len(runs) == race.scores.runs.index[-1] + 1:
+            return
+        race.learn(runs)
+        if race.ranking:
+            self._leaders.append((len(runs), race.ranking[0]))
+        busy = {ledger.trial(index) for index in range(len(runs), len(ledger))}
+        self._trials.update(runs, ledger.errors, self._values.update(), busy)
         if self._stored:
             self._stored.update(self._trials.ended)
 
     def _conclude(self) -> Tuned:
-        race, runs = self._race, self._ledger.runs(self.spent)
-        self._trials.report(runs)
-        scores = race.learn(runs)
-        final = FinalRace(self._finalists, scores, self._waves[-1].stop, race.rejected)
-        winner = self._substitute(runs) if final.winner is None else final.winner
-        values = self._values.update(scores) | self._values.of_finalists(final.values, winner)
-        self._trials.finish(values, winner)
+        ledger, ending = self._ledger, self._ending
+        assert ending is not None
+        runs = ledger.runs(len(ledger))
+        if ending.winner is None:
+            self._fail("no finalist worked", ending.final.runs if ending.final else runs)
+        self._race.learn(runs)
+        values = self._values.update()
+        values |= self._values.of_finalists(ending.final.values if ending.final else {}, ending.winner)
+        self._trials.finish(runs, ledger.errors, values, ending.winner)
         if self._stored:
             self._stored.update(self._trials.ended, last=True)
-        estimates = race.estimates(scores, final.rows)
-        measured = (scores.trial == winner) & ~scores.failed & (final.rows | (final.winner is None))
-        return Tuned(
-            parameters=dict(race.points[winner].parameters),
-            score=float(scores.raw[measured].mean()),
-            runs=len(runs),
-            configurations=len(race.points),
-            default=self._default,
-            history=tuple((spent, estimates[each]) for spent, each in [*self._leaders, (len(runs), winner)]),
-            importance=findings.importance(self._encoding, race.model, self._rng),
-            versus_default=self._versus_default(final),
-            warnings=tuple(self._warnings(winner, final)),
-            failures=findings.failures(runs),
-            failed_runs=int(scores.failed.sum()),
+        tuned = conclude(self._race, ledger, ending, self._leaders, self._rng)
+        untried = [start for start in self._starts if self._race.number(start) not in runs.trial]
+        notice = f"The budget was too small to try the last {len(untried)} starting configurations."
+        return replace(
+            tuned,
+            warnings=(*tuned.warnings, notice) if untried else tuned.warnings,
             optuna_importance=self._trials.importance(),
+            seconds=float(self._budget.times(runs).sum()) if self._budget.seconds else None,
         )
-
-    def _substitute(self, runs: list[Run]) -> int:
-        """A winner for a final race that rejections emptied. Crashes alone mean a broken solver."""
-        trial = safest(self._race.ranking, runs)
-        if trial is None or self._race.rejected.isdisjoint(self._finalists):
-            self._fail("no finalist worked", runs[self._waves[-1].stop :])
-        return trial
-
-    def _versus_default(self, final: FinalRace) -> Difference | None:
-        *challengers, last = self._finalists
-        if final.winner is None or self._race.points[last].parameters != self._default:
-            return None
-        failed = sum(final.failures(each)[0] for each in {final.winner, last})
-        return findings.difference(
-            final.raw_scores(final.winner), final.raw_scores(last), len(challengers), failed
-        )
-
-    def _warnings(self, winner: int, final: FinalRace) -> Iterator[str]:
-        for number in self._finalists:
-            failed, made = final.failures(number)
-            if failed and number == winner:
-                yield f"The winner failed in {failed} of its {made} final runs. Its score leaves those out."
-            elif failed and self._race.points[number].parameters == self._default:
-                yield (
-                    f"The configuration to beat failed in {failed} of its {made} runs in the final race, "
-                    "so no difference from it is given."
-                )
-        if final.winner is None:
-            yield (
-                "All finalists were rejected or failed. The result is the best configuration that never was, "
-                "but it has not been confirmed on fresh seeds."
-            )
-        yield from findings.edge_warnings(self._encoding, self._race.points[winner])
-        if waiting := len(self._starts):
-            yield f"The budget was too small to try the last {waiting} starting configurations."
 
     def _check_first_runs(self) -> None:
-        if self._ledger.settled >= FIRST_RUNS:
-            first = self._ledger.runs(FIRST_RUNS)
-            if all(outcome.score is None and not outcome.rejected for _, outcome in first):
+        ledger = self._ledger
+        if ledger.settled >= FIRST_RUNS and all(index in ledger.errors for index in range(FIRST_RUNS)):
+            first = ledger.runs(FIRST_RUNS)
+            if not first.rejected.any():
                 self._fail(f"its first {FIRST_RUNS} runs all failed", first)
 
-    def _fail(self, reason: str, runs: list[Run]) -> NoReturn:
+    def _fail(self, reason: str, runs: Runs) -> NoReturn:
         errors = "".join(
             f"\n{failure.count} of them, first with {failure.parameters}: {failure.error}"
-            for failure in findings.failures(runs)[:3]
+            for failure in findings.failures(self._race, self._ledger, runs)[:3]
         )
         raise TuningError(f"The tuning of {self._name} stopped: {reason}.{errors}")

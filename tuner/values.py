@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tuner.race import Race
-from tuner.scores import Scores
+from tuner.runs import group_means
 
 
 class TrialValues:
@@ -22,36 +22,39 @@ class TrialValues:
 
     def __init__(self, race: Race) -> None:
         self._race = race
-        self._first: tuple[int, float] | None = None
+        self._levels: dict[int, float] = {}
         self.level = math.inf
 
-    def update(self, scores: Scores) -> dict[int, float]:
-        """The value of every observed configuration, just after the race has learnt from `scores`."""
-        model, everything = self._race.model, np.full(len(scores.trial), True)
-        mean = model.standing()[0]
-        row = model.trials.searchsorted(scores.trial)
+    def update(self) -> dict[int, float]:
+        """The value of every configuration in the window, just after the race has learnt."""
+        race, scores, (trials, mean, *_) = self._race, self._race.scores, self._race.standing
+        row, everything = trials.searchsorted(scores.runs.trial), np.full(len(scores.runs), True)
         # The model's own estimate would be smooth in parameters that do nothing, and so mislead a sampler.
         residuals = scores.loss - mean[row]
-        residuals -= _group_means(scores.case, residuals)[scores.case]
-        own = mean + _group_means(row, residuals)
-        leader = int(model.trials.searchsorted(self._race.ranking[0])) if self._race.ranking else 0
-        blurred = mean[leader : leader + 1] + model.noise
+        residuals -= group_means(scores.runs.case, residuals)[scores.runs.case]
+        own = mean + group_means(row, residuals)
+        leader = int(trials.searchsorted(race.ranking[0])) if race.ranking else 0
+        blurred = mean[leader : leader + 1] + race.noise
         expected, shown, (limit,) = (
             scores.in_score_units(losses, mean[row], everything) for losses in (mean, own, blurred)
         )
-        self._first = self._first or (int(model.trials[leader]), float(expected[leader]))
-        first, start = self._first
-        level = start + expected[leader] - expected[model.trials.searchsorted(first)]
+        level = self._level_of(
+            int(trials[leader]), dict(zip(trials.tolist(), expected.tolist(), strict=True))
+        )
         if level < self.level - (limit - expected[leader]):
-            self.level = float(level)
+            self.level = level
         values = self.level + np.where(shown > limit, shown - expected[leader], 0)
-        return dict(zip(model.trials.tolist(), values.tolist(), strict=True))
+        return dict(zip(trials.tolist(), values.tolist(), strict=True))
+
+    def _level_of(self, leader: int, expected: dict[int, float]) -> float:
+        """The level of the earliest leader that is still in the window, less what `leader` gains on it."""
+        self._levels = {trial: level for trial, level in self._levels.items() if trial in expected}
+        first, start = next(iter(self._levels.items()), (leader, min(expected[leader], self.level)))
+        level = start + expected[leader] - expected[first]
+        self._levels.setdefault(leader, level)
+        return level
 
     def of_finalists(self, means: dict[int, float], winner: int) -> dict[int, float]:
         """The values of the winner and the other finalists, from their `means` in the final race."""
         values = {each: self.level + max(mean - means.get(winner, mean), 0) for each, mean in means.items()}
         return values | {winner: self.level - max(1e-9 * abs(self.level), 1e-300)}
-
-
-def _group_means(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
-    return np.bincount(groups, values) / np.bincount(groups).clip(min=1)

@@ -21,6 +21,7 @@ from studies.definition.own_settings import OwnSolverSettings
 from studies.model.notices import suggest
 from studies.model.runs import Size
 from tuner import MINIMUM_RUNS
+from tuner.experiments import Goal
 from tuner.samplers import SAMPLER_NAMES
 
 MAX_COUNT = 1_000_000
@@ -143,11 +144,14 @@ class BudgetSettings(Section):
 
 
 class TuneSettings(Section):
-    """How often each solver is tuned per size, the runs of one tuning, and who proposes its trials."""
+    """How often each solver is tuned per size, and the runs, sampler, goal and start of a tuning."""
 
     runs: Annotated[int, Field(ge=MINIMUM_RUNS, le=MAX_COUNT)] = 400
     repeats: Annotated[int, Field(ge=1, le=MAX_REPEATS)] = 1
     sampler: str = "race"
+    goal: Goal = "balanced"
+    start_from: Annotated[str, Field(min_length=1)] | None = None
+    chain: bool = False
 
     @field_validator("sampler")
     @classmethod
@@ -193,6 +197,7 @@ class SolverSettings(Section, OwnSolverSettings):
     fixed: dict[str, Any] = {}
     ranges: dict[str, list[Any]] = {}
     starts: list[dict[str, Any]] = []
+    deterministic: bool = False
 
     @classmethod
     def advice(cls, key: str) -> str:

@@ -8,8 +8,9 @@ from studies.definition.settings import BudgetSettings, CompareSettings, Referen
 from studies.definition.solvers import Solver
 from studies.model.documents import Pin
 from studies.model.fingerprints import derived_seed
-from studies.model.protocols import Problem
+from studies.model.protocols import Evaluator, Problem
 from studies.model.runs import TUNE, Size
+from tuner import Capping
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +24,10 @@ class Study:
         objectives: Their names. Without any, a run gives a cost instead of a front.
         budgets: What a run may spend. None leaves that to the target.
         pins: The settings that stored runs depend on.
-        deterministic: Whether a configuration need run only once on each instance.
+        max_time: A budget for the time that a tuning's runs report, in place of `tune.runs`.
+        capping: Lets a tuning stop slow runs early.
+        evaluator: Gives the costs, if the runs themselves do not.
+        workers: How many to use if the command does not say. None means one for each core.
     """
 
     source: str
@@ -39,7 +43,15 @@ class Study:
     objectives: tuple[str, ...] = ()
     maximise: tuple[bool, ...] = ()
     budgets: BudgetSettings | None = None
-    deterministic: bool = False
+    max_time: float | None = None
+    capping: Capping | None = None
+    evaluator: Evaluator | None = None
+    workers: int | None = None
+
+    @property
+    def tuning_budget(self) -> float:
+        """What one tuning may spend, in runs or in time."""
+        return self.max_time or self.tune.runs
 
     @property
     def folder(self) -> Path:

@@ -119,7 +119,9 @@ def _pins(settings: StudySettings, solvers: Sequence[Solver]) -> Iterator[Pin]:
         yield Pin(f"instances.{key}", instances.get(key))
     for stage in (TUNE, COMPARE):
         yield Pin("budget", settings.budget.model_dump(exclude_none=True), stage)
-    yield Pin("tune.runs", settings.tune.runs, TUNE)
+    yield Pin("tune.runs", settings.tune.runs, TUNE, may_rise=True)
+    yield Pin("tune.goal", settings.tune.goal, TUNE)
+    yield Pin("tune.chain", settings.tune.chain, TUNE)
     yield Pin("tune.sampler", settings.tune.sampler, TUNE)
     yield Pin("compare.segments", settings.compare.segments, COMPARE)
     for solver in solvers:
@@ -131,3 +133,6 @@ def _pins(settings: StudySettings, solvers: Sequence[Solver]) -> Iterator[Pin]:
         }
         for key, value in values.items():
             yield Pin(f"{key} of solver {solver.label!r}", value, label=solver.label)
+        yield Pin(
+            f"deterministic of solver {solver.label!r}", solver.settings.deterministic, TUNE, solver.label
+        )

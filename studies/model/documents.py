@@ -28,13 +28,14 @@ class Document(Generic[T]):
 class Pin(NamedTuple):
     """A setting that stored runs depend on, and its JSON value.
 
-    Only runs of that `stage` and `label` depend on it, if those are given.
+    Only runs of that `stage` and `label` depend on it, if those are given. A budget `may_rise`.
     """
 
     setting: str
     value: Any
     stage: str | None = None
     label: str | None = None
+    may_rise: bool = False
 
     @property
     def key(self) -> str:
@@ -61,7 +62,10 @@ class Rosters:
 
 @dataclass(frozen=True)
 class PlanStep:
-    """The `runs` of one solver at one size in one phase; in tuning and run-off, for each of `repeats`."""
+    """The `runs` of one solver at one size in one phase; in tuning and run-off, for each of `repeats`.
+
+    A tuning with a `max_time` has no fixed number of runs.
+    """
 
     phase: str
     label: str
@@ -70,22 +74,34 @@ class PlanStep:
     seconds: float | None = None
     instances: list[str] = field(default_factory=list)
     repeats: int = 1
+    max_time: float | None = None
+
+
+@dataclass(frozen=True)
+class Beginning:
+    """How a tuning with this `budget` began: from its stored runs up to `last_number`, and from `sources`."""
+
+    budget: float
+    last_number: int
+    sources: list[StoredConfig]
 
 
 @dataclass(frozen=True)
 class TuningRecord:
-    """One finished tuning."""
+    """One finished tuning, and its `budget` of runs or time."""
 
     tuned: StoredTuned
     config: StoredConfig
+    budget: float
 
 
 @dataclass(frozen=True)
 class RunOffRecord:
-    """The winner among a solver's tunings, and the runs that it took to find it."""
+    """The winner among a solver's tunings, the runs that it took to find it, and the tunings' `budget`."""
 
     config: StoredConfig
     runs: int
+    budget: float
 
 
 @dataclass(frozen=True)
@@ -169,8 +185,6 @@ WRITTEN_CONFIGS = Document[list[str]]("written configs", list[str])
 """The fingerprints of the entries that we wrote to configs.json. Any other is the user's."""
 FIRST_FORMAT = Document[int]("first format", int)
 """The format in which the folder was started, if it has been migrated since."""
-FORMAT_1_TUNINGS = Document[list[tuple[str, Size]]]("format 1 tunings", list[tuple[str, Size]])
-"""The tunings that were begun with the search of format 1, and so must go on with it."""
 
 
 def split_document(size: Size) -> Document[Rosters]:
@@ -181,6 +195,11 @@ def split_document(size: Size) -> Document[Rosters]:
 def jobs_document(digest: str) -> Document[dict[str, Any]]:
     """The columns and scales of a list of jobs, for `replay`."""
     return Document(_name("instance", digest), dict[str, list[int] | int])
+
+
+def beginning_document(label: str, size: Size, repeat: int) -> Document[Beginning]:
+    """The beginning of one tuning."""
+    return Document(_name("beginning", label, size, repeat), Beginning)
 
 
 def tuning_document(label: str, size: Size, repeat: int = 1) -> Document[TuningRecord]:

@@ -9,7 +9,7 @@ STORE_FILE = "runs.sqlite"
 CONFIGS_FILE = "configs.json"
 OPTUNA_FILE = "optuna.sqlite"
 JOURNAL_FILE = "optuna.journal"
-TEST_FILE = "test.csv"
+TEST_FILE, ELITES_FILE, ONLY_TEST_FILE = TEST_FILES = "test.csv", "elites.csv", "only-test.csv"
 OUTPUTS = (
     *(CONFIGS_FILE, OPTUNA_FILE, JOURNAL_FILE),
     *("results.csv", "verdicts.csv", "report.html", "figures", "tables", "fronts"),
@@ -29,7 +29,7 @@ def is_output(path: Path) -> bool:
     """Whether some study wrote this file into its folder."""
     path = path.absolute()
     return any(
-        place.name.removesuffix("-journal") in (*OUTPUTS, STORE_FILE, TEST_FILE)
+        place.name.removesuffix("-journal") in (*OUTPUTS, STORE_FILE, *TEST_FILES)
         and place.with_name(STORE_FILE).exists()
         for place in (path, *path.parents)
     )

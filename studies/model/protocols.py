@@ -61,6 +61,13 @@ class Target(Protocol):
         """Make one run, or raise RunFailed."""
 
 
+class Evaluator(Protocol):
+    """Gives the runs of a case their costs, once all of them are made."""
+
+    def evaluate(self, request: RunRequest, result: RunResult, ids: Sequence[int]) -> RunResult:
+        """`result` with its cost, or with an error. `ids` are those of the case's configurations."""
+
+
 class Scoring(Protocol):
     """Turns the results of one race into the outcomes that the tuner takes."""
 

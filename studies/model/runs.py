@@ -19,6 +19,8 @@ COMPARE, TEST, TRANSFER, ABLATE = "compare", "test", "transfer", "ablate"
 
 # Why a run failed. All but a fault of the machine count against the solver.
 INFEASIBLE, CRASH, TIMEOUT, REJECTED, MACHINE = "infeasible", "crash", "time-out", "rejected", "machine"
+CAPPED = "capped"
+"""In place of a failure: adaptive capping stopped the run, which so has a time but no cost, and no error."""
 
 
 class RunKey(NamedTuple):
@@ -57,6 +59,7 @@ class RunRequest:
     segments: bool = False
     block: Hashable = None
     configuration_id: int = 1
+    bound: float | None = None
 
     @property
     def claim(self) -> Hashable:

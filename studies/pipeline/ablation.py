@@ -24,11 +24,12 @@ from studies.model.fingerprints import variant
 from studies.model.notices import notify
 from studies.model.out import CONFIGS_FILE
 from studies.model.runs import ABLATE, COMPARE, RunKey, RunRequest, Size, effort
+from studies.pipeline.evaluating import evaluated
 from studies.pipeline.exporting import select_configs
 from studies.pipeline.racing import Racing, race_all
 from studies.pipeline.reporting import write_study_report
-from studies.pipeline.scenario import cost_requests
 from studies.pipeline.session import Session, known_scales, open_session
+from studies.pipeline.testing import cost_requests
 from studies.pipeline.tuning import run_off_cases, start_run_off
 from studies.report.data import Report
 from studies.running.workers import Workers
@@ -61,7 +62,7 @@ def ablate_study(
     if manifest is None:
         raise InputError(f"{folder} has nothing to ablate yet: its tuning is unfinished")
     loaded = _study_of(manifest, folder, study, seed)
-    count = getattr(loaded, "parallel", None) if workers is None and scheduler is None else workers
+    count = loaded.workers if workers is None and scheduler is None else workers
     crew = Workers(count, scheduler, single_threaded=bool(loaded.objectives))
     with open_session(loaded, folder, (COMPARE,), crew) as session:
         walks = list(_walks(session, manifest, solver, size))
@@ -75,8 +76,10 @@ def ablate_study(
         racings = [racing for walk in walks for racing in walk.next_step()]
         race_all(session, "Choosing the path", racings, (sum(walk.choosing_runs for walk in walks), work))
         tests = [walk.tests() for walk in walks]
-        blocks = (block for own in tests for block in zip(*own, strict=True))
+        blocks = [block for own in tests for block in zip(*own, strict=True)]
         session.runner.serve("Testing the path", (request for block in blocks for request in block))
+        for block in blocks if loaded.evaluator else ():
+            evaluated(session, block)
         session.runner.close()
         for walk, own in zip(walks, tests, strict=True):
             keys = [[request.key for request in requests] for requests in own]
@@ -101,7 +104,7 @@ class _Walk:
         if self.path[-1] == self._goal:
             return []
         candidates = list(_neighbours(self.solver.full_space, self.path[-1], self._goal)) or [self._goal]
-        race = start_run_off(self._session, candidates, self.size, ABLATE)
+        race = start_run_off(self._session, self.solver, candidates, self.size, ABLATE)
         then = partial(self._take, race, candidates)
         return [Racing(self._session, race, (ABLATE, self.solver, self.size), then)]
 

@@ -1,15 +1,21 @@
 """`run`, `tune` and `compare` as functions."""
 
 import shlex
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 
 from studies.definition.study import Study
 from studies.definition.study_file import load_study
 from studies.model.configs import Config
-from studies.model.documents import FIRST_FORMAT, run_off_document, tuning_document
+from studies.model.documents import (
+    FIRST_FORMAT,
+    RunOffRecord,
+    TuningRecord,
+    beginning_document,
+    run_off_document,
+    tuning_document,
+)
 from studies.model.errors import InputError
 from studies.model.notices import duration, notify
 from studies.model.out import CONFIGS_FILE, STORE_FILE
@@ -45,10 +51,10 @@ def run_study(
     """
     with open_session(_load(study, out), Path(out), (TUNE, COMPARE), Workers(workers, scheduler)) as session:
         known_scales(session.study, session.splits)  # A fault in them must not wait for the end of tuning.
-        with tuned(session, retry_failed) as configs:
-            compared = choose_configs(session, configs, str(Path(out, CONFIGS_FILE)))
-            record_comparison(session, compared, _command("run", study, out))
-            return _compare_and_report(session, compared)
+        configs = tune_and_freeze(session, retry_failed)
+        compared = choose_configs(session, configs, str(Path(out, CONFIGS_FILE)))
+        record_comparison(session, compared, _command("run", study, out))
+        return _compare_and_report(session, compared)
 
 
 def tune_study(
@@ -60,10 +66,8 @@ def tune_study(
     retry_failed: bool = False,
 ) -> list[Config]:
     """Tune and freeze only, with arguments as in `run_study`. Returns the entries of configs.json."""
-    with (
-        open_session(_load(study, out), Path(out), (TUNE,), Workers(workers, scheduler)) as session,
-        tuned(session, retry_failed) as configs,
-    ):
+    with open_session(_load(study, out), Path(out), (TUNE,), Workers(workers, scheduler)) as session:
+        configs = tune_and_freeze(session, retry_failed)
         record_tuning(session, configs, _command("tune", study, out))
         _mention_tuning_warnings(session)
         return configs
@@ -98,34 +102,40 @@ def compare_study(
         return _compare_and_report(session, compared)
 
 
-@contextmanager
-def tuned(session: Session, retry_failed: bool = False) -> Iterator[list[Config]]:
-    """Tune and freeze, and give the entries of configs.json."""
+def tune_and_freeze(session: Session, retry_failed: bool = False) -> list[Config]:
+    """Returns the entries of configs.json."""
     check_room(session)
     _begin(session, retry_failed)
-    with ExitStack() as stack:
-        try:
-            stack.enter_context(tune_all(session))
-        except TuningError as error:
-            # A tuning in which all runs failed starts afresh anyway, and so does that of a scenario.
-            steps = (step for step in read_steps(session.store) if step.phase == TUNE)
-            if session.study.objectives and any(0 < step.failed < step.done for step in steps):
-                raise TuningError(f"{error}\nTo make the failed runs again, add --retry-failed.") from None
-            raise
-        yield freeze_all(session)
+    try:
+        tune_all(session)
+    except TuningError as error:
+        # A tuning in which all runs failed starts afresh anyway, and so does that of a scenario.
+        steps = (step for step in read_steps(session.store) if step.phase == TUNE)
+        if session.study.objectives and any(0 < step.failed < step.done for step in steps):
+            raise TuningError(f"{error}\nTo make the failed runs again, add --retry-failed.") from None
+        raise
+    return freeze_all(session)
 
 
 def forget_failures(session: Session) -> None:
     """Have the failed runs made again, except those that a finished tuning has taken into account."""
     store, repeats = session.store, session.study.tune.repeats
+
+    def is_open(record: RunOffRecord | TuningRecord | None) -> bool:
+        return record is None or record.budget < session.study.tuning_budget
+
     for label, size in product([solver.label for solver in session.study.solvers], session.splits):
         for phase in (COMPARE, TRANSFER) if COMPARE in session.stages else ():
             store.retry_failures(phase, label, size)
-        if TUNE in session.stages and store.get(run_off_document(label, size, repeats)) is None:
+        if TUNE in session.stages and is_open(store.get(run_off_document(label, size, repeats))):
             store.forget_failures(RUN_OFF, label, size)
             for repeat in range(1, repeats + 1):
-                if store.get(tuning_document(label, size, repeat)) is None:
+                record = store.get(tuning_document(label, size, repeat))
+                begun = store.get(beginning_document(label, size, repeat))
+                if record is None:
                     store.forget_failures(TUNE, label, size, repeat)
+                elif begun and begun.budget > record.budget:
+                    store.forget_failures(TUNE, label, size, repeat, after=begun.last_number)
 
 
 def _load(study: str | Path, out: str | Path) -> Study:
@@ -146,11 +156,14 @@ def _begin(session: Session, retry_failed: bool) -> None:
     status, workers = Status(True, phases), session.runner.workers.size
     stored, seconds = sum(step.done for step in status.steps), status.cpu_seconds_left
     message = f"{status.runs_left:,} runs to make" + (f", {stored:,} already stored" if stored else "")
+    is_timed = session.study.max_time and any(
+        step.phase == TUNE and step.done < step.total for step in phases
+    )
     if seconds:
         message += f": about {duration(seconds)} of CPU time"
         if workers and workers > 1:
             message += f", or {duration(seconds / workers)} on {workers} workers"
-    notify(f"{message}.")
+    notify(f"Tuning within a total time of {session.study.max_time:g}." if is_timed else f"{message}.")
 
 
 def _mention_tuning_warnings(session: Session) -> None:

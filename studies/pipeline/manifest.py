@@ -24,12 +24,17 @@ def record_plan(session: Session) -> None:
 
 
 def record_tuning(
-    session: Session, configs: Sequence[Config], command: str, tests: Iterable[RunKey] = ()
+    session: Session,
+    configs: Sequence[Config],
+    command: str,
+    tests: Iterable[RunKey] = (),
+    note: str | None = None,
 ) -> None:
     """Describe a study that is only tuned, unless the folder has a comparison to report on."""
     earlier = session.store.get(MANIFEST)
     if not (earlier and earlier.comparison):
-        session.store.put({MANIFEST: replace(_manifest(session, configs, command), tests=list(tests))})
+        manifest = _manifest(session, configs, command)
+        session.store.put({MANIFEST: replace(manifest, tests=list(tests), flags=[note] if note else [])})
 
 
 def record_comparison(session: Session, compared: Sequence[ComparedConfig], command: str) -> None:
@@ -56,7 +61,7 @@ def _steps(session: Session, size: Size) -> Iterator[PlanStep]:
     for solver in study.solvers:
         step = PlanStep(TUNE, solver.label, size, study.tune.runs, budget.seconds if budget else None)
         if solver.is_tuned:
-            yield replace(step, repeats=repeats)
+            yield replace(step, repeats=repeats, max_time=study.max_time)
         if solver.is_tuned and repeats > 1:
             yield replace(step, phase=RUN_OFF, runs=run_off_cases(session), repeats=repeats)
         if not study.objectives:

@@ -1,13 +1,13 @@
 """The one loop for all that races configurations on training instances: tunings, run-offs, ablations."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from studies.definition.solvers import Solver
 from studies.model.fingerprints import variant
 from studies.model.protocols import Scoring
 from studies.model.runs import TUNE, RunKey, RunRequest, RunResult, Size
+from studies.pipeline.evaluating import CaseByCase, EvaluatorScoring
 from studies.pipeline.scoring import CostScoring, FrontScoring
 from studies.pipeline.session import Session
 from tuner import Experiment
@@ -19,7 +19,7 @@ class Racing:
 
     Resuming has no code of its own: the race asks the same questions again, and the store answers them.
     When the race is over, `then` is called with the number of its runs, and returns the racings that follow.
-    A tuning that format 1 began is scored `as_format_1` did, or it would ask for other runs than are stored.
+    A tuning that goes on from earlier runs asks for those first, and `adopted` has their keys.
     """
 
     def __init__(
@@ -29,58 +29,49 @@ class Racing:
         subject: tuple[str, Solver, Size],
         then: Callable[[int], Iterable["Racing"]],
         repeat: int = 1,
-        *,
-        as_format_1: bool = False,
+        adopted: Sequence[RunKey] = (),
     ) -> None:
         self._session, self._race, self._then, self._repeat = session, race, then, repeat
         self._phase, self._solver, self._size = subject
-        study = session.study
-        self._scoring: Scoring = (
-            FrontScoring(study.maximise, tamed=not as_format_1) if study.objectives else CostScoring()
-        )
-        self._keys: dict[object, RunKey] = {}
-        self._waiting: defaultdict[RunKey, list[Experiment]] = defaultdict(list)
-        self._results: dict[RunKey, RunResult] = {}
+        self._adopted, self._skipped = adopted, adopted[-1].number - len(adopted) if adopted else 0
+        self._scoring: Scoring = CostScoring()
+        if session.study.objectives:
+            self._scoring = FrontScoring(session.study.maximise)
+        elif session.study.evaluator:
+            self._race, self._scoring = CaseByCase(race), EvaluatorScoring(session, self._request)
+        self._waiting: dict[RunKey, Experiment] = {}
+        self._asked = 0
 
     def ask(self) -> list[tuple[RunRequest, "Racing"]]:
         """The runs that can be made now, each with the racing that waits for it."""
-        requests = []
-        while experiments := self._race.ask():
-            self._scoring.expect(experiments)
-            requests += [(request, self) for each in experiments if (request := self._place(each))]
+        self._scoring.expect(experiments := self._race.ask())
+        requests = [self._request(experiment) for experiment in experiments]
+        self._waiting.update(zip((request.key for request in requests), experiments, strict=True))
+        self._asked += len(requests)
         if self._race.done:
-            requests += [asked for racing in self._then(len(self._keys)) for asked in racing.ask()]
-        return requests
+            return [asked for racing in self._then(self._asked) for asked in racing.ask()]
+        return [(request, self) for request in requests]
 
     def tell(self, key: RunKey, result: RunResult) -> None:
         """Pass on how a run went."""
-        if self._session.study.deterministic:
-            self._results[key] = result
-        for experiment in self._waiting.pop(key):
-            for outcome in self._scoring.outcomes(experiment, result):
-                self._race.tell(*outcome)
+        for outcome in self._scoring.outcomes(self._waiting.pop(key), result):
+            self._race.tell(*outcome)
 
-    def _place(self, experiment: Experiment) -> RunRequest | None:
-        """A request, unless a deterministic target has had this configuration on this instance before."""
+    def _request(self, experiment: Experiment) -> RunRequest:
         session, parameters, seed = self._session, experiment.parameters, experiment.seed
-        same = (experiment.configuration_id, experiment.instance) if session.study.deterministic else None
-        if same in self._keys:
-            key = self._keys[same]
-            self._waiting[key].append(experiment)
-            if key in self._results:
-                self.tell(key, self._results[key])
-            return None
         member = session.splits[self._size].train[experiment.instance]
         if self._phase == TUNE:
-            number, identity = len(self._keys) + 1, [parameters, seed]
+            number = experiment.index + 1 + self._skipped
+            identity = [parameters, seed, *([experiment.bound] if experiment.bound else [])]
         else:  # a key that stays the same among other candidates
             number, identity = experiment.case + 1, [parameters, seed, member.instance.digest]
-        label = self._solver.label
-        key = RunKey(self._phase, label, self._size, variant(identity), member.name, number, self._repeat)
-        self._keys[same or key] = key
-        self._waiting[key].append(experiment)
+        if experiment.index < len(self._adopted):
+            key = self._adopted[experiment.index]
+        else:
+            label = self._solver.label
+            key = RunKey(self._phase, label, self._size, variant(identity), member.name, number, self._repeat)
         request = session.request(key, self._solver, member, parameters, seed)
-        return replace(request, configuration_id=experiment.configuration_id)
+        return replace(request, configuration_id=experiment.configuration_id, bound=experiment.bound)
 
 
 def race_all(

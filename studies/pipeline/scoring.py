@@ -8,19 +8,23 @@ import numpy as np
 
 from indicators.yardstick import Yardstick
 from studies.model.fronts import unpack
-from studies.model.runs import REJECTED, RunResult
+from studies.model.runs import CAPPED, REJECTED, RunResult
 from tuner import Experiment, Outcome
 
 
 class CostScoring:
-    """A cost is a score as it stands."""
+    """A cost is a score as it stands. The time of a capped run is a lower bound on it."""
 
     def expect(self, experiments: Sequence[Experiment]) -> None:
         """Nothing needs to be prepared."""
 
     def outcomes(self, experiment: Experiment, result: RunResult) -> Iterator[tuple[Experiment, Outcome]]:
         """This run's own outcome."""
-        yield experiment, Outcome(result.cost, result.error, rejected=result.failure == REJECTED)
+        seconds = result.wall_seconds if result.cpu_seconds is None else result.cpu_seconds
+        if result.failure == CAPPED:
+            yield experiment, Outcome(seconds, seconds=seconds, capped=True)
+        else:
+            yield experiment, Outcome(result.cost, result.error, result.failure == REJECTED, seconds)
 
 
 class FrontScoring:
@@ -31,8 +35,8 @@ class FrontScoring:
     fail, the next case takes their place.
     """
 
-    def __init__(self, maximise: Sequence[bool], *, tamed: bool = True) -> None:
-        self._signs, self._tamed = np.where(maximise, -1, 1), tamed
+    def __init__(self, maximise: Sequence[bool]) -> None:
+        self._signs = np.where(maximise, -1, 1)
         self._yardsticks: dict[int, Yardstick] = {}
         self._unscaled: dict[int, deque[list[Experiment]]] = defaultdict(deque)
         self._held: dict[int, tuple[Experiment, np.ndarray]] = {}
@@ -56,7 +60,7 @@ class FrontScoring:
         for held, front in list(self._held.values()):
             if yardstick := self._yardsticks.get(held.instance):
                 del self._held[held.index]
-                yield held, Outcome(yardstick.score(front, tamed=self._tamed))
+                yield held, Outcome(yardstick.score(front))
 
     def _fix_yardstick(self, instance: int) -> None:
         cases = self._unscaled[instance]

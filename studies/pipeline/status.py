@@ -121,7 +121,7 @@ def read_steps(store: RunStore) -> Iterator[Step]:
         elif plan.phase in (COMPARE, TRANSFER, TEST):
             wanted = _wanted(manifest, plan) if manifest else set()
             runs = [run for run in runs if run[0] in wanted]
-        total = _total(store, plan, len(runs))
+        total = _total(store, plan, runs)
         done, failed = min(len(runs), total), sum(result.error is not None for _, result in runs)
         seconds = plan.seconds or _mean_seconds(runs or made[TUNE, plan.label, plan.size])
         yield Step(
@@ -152,16 +152,21 @@ def _wanted(manifest: Manifest, plan: PlanStep) -> set[RunKey]:
     }
 
 
-def _total(store: RunStore, plan: PlanStep, made: int) -> int:
+def _total(store: RunStore, plan: PlanStep, made: Made) -> int:
     """The runs that were planned, or those that it took once a race is over."""
     label, size = plan.label, plan.size
     if plan.phase == TUNE:
         records = (store.get(tuning_document(label, size, repeat + 1)) for repeat in range(plan.repeats))
-        return sum(record.tuned.runs if record else plan.runs for record in records)
+        budget, planned = plan.max_time or plan.runs, plan.runs
+        if plan.max_time:  # an estimate
+            planned = max(int(plan.max_time / (_mean_seconds(made) or plan.max_time)), len(made) + 1)
+        return sum(record.tuned.runs if record and record.budget >= budget else planned for record in records)
     if plan.phase == RUN_OFF and (run_off := store.get(run_off_document(label, size, plan.repeats))):
-        return run_off.runs
+        tunings = [step for step in store.get(PLAN) or () if (step.phase, step.label) == (TUNE, label)]
+        if all(run_off.budget >= step.runs for step in tunings):
+            return run_off.runs
     if plan.phase == ABLATE and store.get(ablation_document(label, size)) is not None:
-        return made
+        return len(made)
     if plan.phase == TRANSFER and (manifest := store.get(MANIFEST)) and manifest.comparison:
         keys = _wanted(manifest, plan)  # Two sizes may have been given the same parameters.
         return len(keys) if keys and plan.repeats == manifest.comparison.repeats else plan.runs

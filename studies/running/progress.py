@@ -13,11 +13,14 @@ LONGEST_SILENCE_SECONDS = 300
 
 
 class Progress:
-    """Counts runs up to `total`. The time left comes from `work`: the summed cost of the runs to be made."""
+    """Counts runs up to `total`. The time left comes from `work`: the summed cost of the runs to be made.
+
+    Without any `work`, the total is not known.
+    """
 
     def __init__(self, title: str, *, done: int, total: int, work: float) -> None:
         self._title, self._done, self._total = title, done, total
-        self._work, self._work_done = work, 0.0
+        self._work, self._work_done = max(work, 0), 0.0
         self._first: tuple[float, float] | None = None
         self._started = time.monotonic()
         self._next_line = self._started + FIRST_LINE_SECONDS
@@ -31,7 +34,7 @@ class Progress:
             redirect_stdout=False,
         )
         self._is_live = console.is_interactive
-        self._task = self._bar.add_task(self._describe(), total=total, completed=done)
+        self._task = self._bar.add_task(self._describe(), total=total if work else None, completed=done)
 
     def __enter__(self) -> Self:
         if self._is_live:
@@ -46,9 +49,7 @@ class Progress:
                 f"{self._title}: {self._done:,} runs, done in {duration(time.monotonic() - self._started)}"
             )
         elif not issubclass(error_type, Exception):
-            notify(
-                f"Stopped after {self._done:,} of {self._total:,} runs. The same command goes on from here."
-            )
+            notify(f"Stopped after {self._count()}. The same command goes on from here.")
 
     def advance(self, runs: int, work: float) -> None:
         """Count `runs` more, which together cost `work`."""
@@ -63,12 +64,15 @@ class Progress:
             notify(self._describe())
             self._next_line = now + min(now - self._started, LONGEST_SILENCE_SECONDS)
 
+    def _count(self) -> str:
+        return f"{self._done:,} of {self._total:,} runs" if self._work else f"{self._done:,} runs"
+
     def _describe(self) -> str:
-        text = f"{self._title}: {self._done:,} of {self._total:,} runs"
+        text = f"{self._title}: {self._count()}"
         if self._first is None:
             return f"{text}, starting the solvers"
         since, work_then = self._first
-        if self._work_done <= work_then:
+        if self._work_done <= work_then or not self._work:
             return text
         pace = (time.monotonic() - since) / (self._work_done - work_then)
         return f"{text}, about {duration(pace * max(self._work - self._work_done, 0))} left"

@@ -67,19 +67,19 @@ class Runner:
 
     def _place(self, requests: Iterable[RunRequest], answer: Answer | None) -> tuple[int, float]:
         """Queue what the store lacks, and answer the rest. Returns the number and effort of those."""
-        waiting, found, queued = deque(requests), [], set[RunKey]()
+        waiting, found, saved, queued = deque(requests), 0, 0.0, set[RunKey]()
         while waiting:
             request = waiting.popleft()
             result = self._store.result(request.key, fronts=answer is not None)
             if result is not None or request.key in queued:
-                found.append(request)
+                found, saved = found + 1, saved + effort(request.budget, request.key.size)
             if result is not None:
                 self._backlog.tie(request.block, result.processor)
                 waiting.extend(answer(request, result) if answer else ())
             elif request.key not in queued:
                 queued.add(request.key)
                 self._backlog.add([request])
-        return _measure(found)
+        return found, saved
 
     def _collect(self) -> list[Finished]:
         finished = self.dispatcher.collect()

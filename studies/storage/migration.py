@@ -1,13 +1,14 @@
-"""Bringing a store of format 1 to format 2. No run is lost, and none changes its result."""
+"""Bringing a store of an earlier format up to date. No run is lost, and none changes its result."""
 
 import json
 import sqlite3
 from typing import Any
 
-from studies.model.documents import FIRST_FORMAT, FORMAT_1_TUNINGS, MANIFEST, SETTINGS, WRITTEN_CONFIGS, Pin
+from studies.model.documents import FIRST_FORMAT, MANIFEST, SETTINGS, WRITTEN_CONFIGS, Pin
 from studies.model.fingerprints import fingerprint, variant
 from studies.model.fronts import unpack
 from studies.model.runs import CRASH, INFEASIBLE, MACHINE, REJECTED, TIMEOUT, TUNE
+from studies.storage import notes
 
 NEW_COLUMNS = ("repeat INTEGER NOT NULL DEFAULT 1", "cost REAL", "failure TEXT")
 
@@ -24,31 +25,46 @@ _FAILURES = (
 )
 
 
-def migrate(db: sqlite3.Connection) -> None:
-    """Change the store in one transaction."""
+def migrate(db: sqlite3.Connection, version: int) -> None:
+    """Change a store of that `version` in one transaction."""
     with db:
         db.execute("BEGIN IMMEDIATE")
-        for column in NEW_COLUMNS:
-            db.execute(f"ALTER TABLE runs ADD COLUMN {column}")
-        for pattern, failure in _FAILURES:
-            db.execute(
-                "UPDATE runs SET failure = ? WHERE error LIKE ? AND failure IS NULL", (failure, pattern)
-            )
-        old = {name: json.loads(text) for name, text in db.execute("SELECT name, json FROM documents")}
-        settings = old.get(SETTINGS.name, {}) | {Pin("tune.sampler", None, TUNE).key: "race"}
-        begun = db.execute("SELECT DISTINCT label, size FROM runs WHERE phase = ?", (TUNE,)).fetchall()
-        new = {SETTINGS.name: settings, FIRST_FORMAT.name: 1, FORMAT_1_TUNINGS.name: begun}
-        if "outline" in old:
-            new[MANIFEST.name] = _manifest(old["outline"], settings)
-        if settings.get("all: kind") == "irace":
-            _unpack_costs(db)
-            new[WRITTEN_CONFIGS.name] = [
-                fingerprint(entry) for entry in old.get("outline", {}).get("configs", ())
-            ]
-        db.execute("DELETE FROM documents WHERE name = 'outline'")
-        rows = [(name, json.dumps(document)) for name, document in new.items()]
-        db.executemany("INSERT OR REPLACE INTO documents VALUES (?, ?)", rows)
-        db.execute("PRAGMA user_version = 2")
+        for step in (_to_format_2, _to_format_3)[version - 1 :]:
+            documents = {
+                name: json.loads(text) for name, text in db.execute("SELECT name, json FROM documents")
+            }
+            rows = [(name, json.dumps(document)) for name, document in step(db, documents).items()]
+            db.executemany("INSERT OR REPLACE INTO documents VALUES (?, ?)", rows)
+        db.execute("PRAGMA user_version = 3")
+
+
+def _to_format_2(db: sqlite3.Connection, old: dict[str, Any]) -> dict[str, Any]:
+    for column in NEW_COLUMNS:
+        db.execute(f"ALTER TABLE runs ADD COLUMN {column}")
+    for pattern, failure in _FAILURES:
+        db.execute("UPDATE runs SET failure = ? WHERE error LIKE ? AND failure IS NULL", (failure, pattern))
+    settings = old.get(SETTINGS.name, {}) | {Pin("tune.sampler", None, TUNE).key: "race"}
+    new = {SETTINGS.name: settings, FIRST_FORMAT.name: 1}
+    if "outline" in old:
+        new[MANIFEST.name] = _manifest(old["outline"], settings)
+    if settings.get("all: kind") == "irace":
+        _unpack_costs(db)
+        new[WRITTEN_CONFIGS.name] = [
+            fingerprint(entry) for entry in old.get("outline", {}).get("configs", ())
+        ]
+    db.execute("DELETE FROM documents WHERE name = 'outline'")
+    return new
+
+
+def _to_format_3(db: sqlite3.Connection, old: dict[str, Any]) -> dict[str, Any]:
+    """Results get the budget that they were found with, which until now could not change."""
+    db.execute(notes.TABLE)
+    settings = old.get(SETTINGS.name, {})
+    budget = settings.get("all: maxExperiments") or settings.get("tune: tune.runs", 0)
+    new = {name: old[name] | {"budget": budget} for name in old if name.startswith(("tuning [", "run-off ["))}
+    if "tune: tune.runs" in settings:
+        new[SETTINGS.name] = settings | {"tune: tune.goal": "balanced", "tune: tune.chain": False}
+    return new
 
 
 def _manifest(outline: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:

@@ -19,6 +19,8 @@ def check_settings(store: RunStore, pins: Sequence[Pin], folder: Path) -> bool:
     stored, groups = store.get(SETTINGS) or {}, store.groups()
     changed = [pin for pin in pins if fingerprint(stored.get(pin.key, pin.value)) != fingerprint(pin.value)]
     for pin in changed:
+        if pin.may_rise and pin.value and stored[pin.key] and pin.value > stored[pin.key]:
+            continue
         if any(pin.stage in (None, stage) and pin.label in (None, label) for stage, label, _ in groups):
             raise InputError(_refusal(pin, stored[pin.key], folder))
     return bool(changed)
@@ -29,6 +31,11 @@ def _refusal(pin: Pin, before: Any, folder: Path) -> str:
         return f"{folder} holds a different study: {KINDS.get(before, before)}. Use another folder."
     old, new = ("not set" if value in (None, {}, []) else json.dumps(value) for value in (before, pin.value))
     change = f"was {old} and is now {new}" if max(len(old), len(new)) <= LONGEST_SHOWN else "has changed"
+    if pin.may_rise and pin.value and before:
+        return (
+            f"{folder} holds a different study: {pin.setting} {change}. A budget can be raised, but not "
+            "lowered. Change it back, or use another folder."
+        )
     relabel = ", give the changed solver a new label" if pin.label else ""
     return (
         f"{folder} holds a different study: {pin.setting} {change}, which would invalidate its runs. "

@@ -16,10 +16,12 @@ from pydantic import TypeAdapter
 
 from studies.model.documents import Document, retried_document
 from studies.model.errors import InputError, StudyError
-from studies.model.runs import INFEASIBLE, MACHINE, RunKey, RunResult, Size, StoredRun, stage_of
+from studies.model.runs import INFEASIBLE, MACHINE, TUNE, RunKey, RunResult, Size, StoredRun, stage_of
 from studies.storage.migration import NEW_COLUMNS, migrate
+from studies.storage.notes import TABLE as NOTES_TABLE
+from studies.storage.notes import Notes
 
-FORMAT = 2
+FORMAT = 3
 APPLICATION_ID = int.from_bytes(b"PrTn")
 BUSY_SECONDS = 600
 
@@ -40,6 +42,7 @@ CREATE TABLE runs (
     UNIQUE (phase, label, size, variant, instance, number)
 );
 CREATE TABLE fronts (run INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE, packed BLOB NOT NULL);
+{NOTES_TABLE};
 PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {FORMAT};
 COMMIT;
@@ -86,6 +89,16 @@ class RunStore:
                 if run.result.fronts is not None:
                     self._db.execute("INSERT INTO fronts VALUES (?, ?)", (number, run.result.fronts))
 
+    def amend(self, key: RunKey, result: RunResult) -> None:
+        """Complete the result of a run that had no cost yet."""
+        columns = ", ".join(f"{column} = ?" for column in RunResult._fields[1:])
+        with self._db:
+            self._db.execute(f"UPDATE runs SET {columns} WHERE {IS_KEY}", (*result[1:], *key))
+
+    def notes(self, label: str, size: Size, repeat: int) -> Notes:
+        """The notes of one tuning."""
+        return Notes(self._db, json.dumps([label, size, repeat]))
+
     def result(self, key: RunKey, *, fronts: bool = True) -> RunResult | None:
         """What came of a run, if it has been made."""
         packed = "(SELECT packed FROM fronts WHERE run = id)" if fronts else "NULL"
@@ -95,6 +108,20 @@ class RunStore:
     def runs(self, phase: str, label: str, size: Size) -> list[StoredRun]:
         """The runs of one solver at one size, with their fronts."""
         return self._select("phase = ? AND label = ? AND size = ?", phase, label, size)
+
+    def tuning_runs(
+        self, label: str, size: Size, repeat: int, last_number: int | None = None
+    ) -> Iterator[tuple[RunKey, dict[str, Any], int]]:
+        """The key, parameters and seed of a tuning's runs, in order. They are read one by one."""
+        query = (
+            "SELECT id FROM runs WHERE phase = ? AND label = ? AND size = ? AND repeat = ? "
+            "AND number <= ifnull(?, number) ORDER BY number, id"
+        )
+        for run in self._db.execute(query, (TUNE, label, size, repeat, last_number)).fetchall():
+            *key, parameters, seed = self._db.execute(
+                f"SELECT {KEY_COLUMNS}, parameters, seed FROM runs WHERE id = ?", run
+            ).fetchone()
+            yield RunKey(*key), json.loads(parameters), seed
 
     def count(self, phase: str, label: str, size: Size, repeat: int) -> int:
         """How many runs one race of a solver has made."""
@@ -121,13 +148,16 @@ class RunStore:
         """The labels that stand for built-in solvers."""
         return {label for (label,) in self._db.execute("SELECT DISTINCT label FROM runs WHERE solver != ''")}
 
-    def forget_failures(self, phase: str, label: str, size: Size, repeat: int | None = None) -> None:
-        """Delete the failed runs of one solver at one size, so that they are made again."""
-        condition = (
-            "error IS NOT NULL AND phase = ? AND label = ? AND size = ? AND repeat = ifnull(?, repeat)"
-        )
+    def forget_failures(
+        self, phase: str, label: str, size: Size, repeat: int | None = None, *, after: int = 0
+    ) -> None:
+        """Delete a solver's failed runs at one size `after` that number, so that they are made again."""
+        condition = "phase = ? AND label = ? AND size = ? AND repeat = ifnull(?, repeat) AND number > ?"
         with self._db:
-            self._db.execute(f"DELETE FROM runs WHERE {condition}", (phase, label, size, repeat))
+            self._db.execute(
+                f"DELETE FROM runs WHERE error IS NOT NULL AND {condition}",
+                (phase, label, size, repeat, after),
+            )
 
     def retry_failures(self, phase: str, label: str, size: Size) -> None:
         """Delete failed runs on test instances, except infeasible ones, and count the solver's own."""
@@ -166,14 +196,14 @@ def open_store(path: Path, *, write: bool) -> Iterator[RunStore]:
                 connection.backup(copy)
                 connection = copy
             if version < FORMAT:
-                _migrate(connection, path)
+                _migrate(connection, path, version)
             connection.execute("PRAGMA foreign_keys = ON")
             yield RunStore(connection, path)
 
 
-def _migrate(connection: sqlite3.Connection, path: Path) -> None:
+def _migrate(connection: sqlite3.Connection, path: Path, version: int) -> None:
     try:
-        migrate(connection)
+        migrate(connection, version)
     except (LookupError, TypeError, AttributeError) as error:
         raise damaged(path, "one of its documents has not the form it should") from error
 

@@ -24,7 +24,7 @@ def tuned_config(store: RunStore, label: str, size: Size, repeats: int) -> Confi
 
 
 def tunings_behind(store: RunStore, config: Config, label: str | None = None) -> list[TuningRecord]:
-    """The tunings that `config` was chosen from; none if it was edited, or tuned elsewhere.
+    """The tunings that `config` was chosen from; none if it was edited, tuned elsewhere, or outdated.
 
     A configuration that was borrowed is traced to the tunings of its donor, `label`.
     """
@@ -32,4 +32,7 @@ def tunings_behind(store: RunStore, config: Config, label: str | None = None) ->
     ours = tuned_config(store, label, config.size, repeats)
     if ours is None or config.edited or not config.stems_from(ours):
         return []
-    return read_tunings(store, label, config.size, repeats)
+    records = read_tunings(store, label, config.size, repeats)
+    run_off = store.get(run_off_document(label, config.size, repeats))
+    is_outdated = run_off and any(record.budget != run_off.budget for record in records)
+    return [] if is_outdated else records

@@ -1,11 +1,11 @@
-"""Calling irace's target runner, and reading the cost that it prints."""
+"""Calling irace's target runner and target evaluator."""
 
 import hashlib
 import math
 import os
 import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -15,10 +15,13 @@ from typing import Any
 
 from solvers.space import Value
 from studies.model.errors import RunFailed
-from studies.model.runs import REJECTED, RunRequest, RunResult
-from studies.targets.process import Process
+from studies.model.runs import CAPPED, REJECTED, RunRequest, RunResult
+from studies.targets.batch_jobs import wait_for_job
+from studies.targets.process import Finished, Process
+from studies.targets.runner_output import Reported, aclib_result, cost_and_time, job_id, time_alone
 
 USUAL_LINE = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
+ACLIB_LINE = "--instance {instance} --seed {seed} --config {targetRunnerArgs}"
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
@@ -50,7 +53,15 @@ class ScenarioInstance:
 
 @dataclass(frozen=True)
 class TargetRunner:
-    """A runner, the template of its arguments, and the `folder` it runs in."""
+    """A runner, the template of its arguments, and the `folder` it runs in.
+
+    Attributes:
+        bound: The time that a run may take, unless its request has a lower one.
+        penalty: A cost that reaches `bound` counts as this many times the bound.
+        least_time: A shorter time counts as this.
+        evaluator: The command that gives the costs, if the runner does not.
+        batch_system: Where the runner submits its jobs, if it does.
+    """
 
     program: Path
     launcher: Path | None
@@ -60,6 +71,11 @@ class TargetRunner:
     bound: float | None
     retries: int
     timeout: float | None
+    penalty: float = 1
+    least_time: float = 0
+    evaluator: tuple[str, ...] = ()
+    batch_system: str | None = None
+    is_aclib: bool = False
     built_in = ""
     code = None
 
@@ -69,12 +85,15 @@ class TargetRunner:
             "targetRunner": hashlib.sha256(self.program.read_bytes()).hexdigest(),
             "targetCmdline": self.line,
             "boundMax": self.bound,
+            "boundPar": self.penalty,
+            "targetEvaluator": self.evaluator
+            and hashlib.sha256(Path(self.evaluator[-1]).read_bytes()).hexdigest(),
         }
 
     def switches_of(self, parameters: Mapping[str, Value]) -> str:
         """Each active parameter's switch and value, in the order of the parameter file."""
         active = (name for name in self.switches if name in parameters)
-        return " ".join(self.switches[name] + _text(parameters[name]) for name in active)
+        return " ".join(self.switches[name] + _word(_text(parameters[name])) for name in active)
 
     def arguments(self, request: RunRequest) -> list[str]:
         """The command line. As under irace, spaces and quotes split it into words; nothing is expanded."""
@@ -84,7 +103,7 @@ class TargetRunner:
             "instanceID": request.instance.id,
             "seed": str(request.seed),
             "instance": shlex.join(request.instance.arguments),
-            "bound": _text(self.bound) if self.bound else "",
+            "bound": _text(request.bound or self.bound) if self.bound else "",
             "targetRunnerArgs": self.switches_of(request.parameters),
         }
         line = PLACEHOLDER.sub(lambda match: parts[match[1]], self.line)
@@ -99,30 +118,62 @@ class TargetRunner:
     def run(self, request: RunRequest) -> RunResult:
         """Make the call, again up to `retries` times if it fails. RunFailed if the last one does."""
         try:
-            cost, seconds = self._call_patiently(request)
+            cost, time = self._patiently(lambda: self._call(request))
         except RunFailed as error:
             raise RunFailed(f"the runner {error}", error.failure) from None
-        if math.isinf(cost):
-            raise RunFailed("the runner rejected the configuration with an infinite cost", REJECTED)
-        return RunResult(cost=cost, cpu_seconds=seconds)
+        return self._judged(request, RunResult(cpu_seconds=time), Reported(cost, time), "runner")
 
-    def _call_patiently(self, request: RunRequest) -> tuple[float, float]:
+    def evaluate(self, request: RunRequest, result: RunResult, ids: Sequence[int]) -> RunResult:
+        """`result` with the evaluator's cost or error. `ids` are those of the case's configurations."""
+        own = request.configuration_id, request.instance.id, request.seed, *request.instance.arguments
+        arguments = [*self.evaluator, *map(str, (*own, len(ids), *ids))]
+        try:
+            reported = self._patiently(lambda: cost_and_time(self._finish(arguments).output))
+        except RunFailed as error:
+            return result._replace(error=f"the evaluator {error}", failure=error.failure)
+        return self._judged(request, result, reported, "evaluator")
+
+    def _judged(self, request: RunRequest, result: RunResult, reported: Reported, speaker: str) -> RunResult:
+        cost, time = reported
+        result = result if time is None else result._replace(cpu_seconds=max(time, self.least_time))
+        if cost is not None and math.isinf(cost):
+            error = f"the {speaker} rejected the configuration with an infinite cost"
+            return result._replace(error=error, failure=REJECTED)
+        if cost is None or self.bound is None:
+            return result._replace(cost=cost)
+        if request.bound and request.bound < self.bound and (time or 0) >= request.bound:
+            return result._replace(failure=CAPPED)
+        return result._replace(
+            cost=self.bound * self.penalty if cost >= self.bound and self.penalty != 1 else cost
+        )
+
+    def _patiently(self, call: Callable[[], Reported]) -> Reported:
         for _ in range(self.retries):
             with suppress(RunFailed):
-                return self._call(request)
-        return self._call(request)
+                return call()
+        return call()
 
-    def _call(self, request: RunRequest) -> tuple[float, float]:
-        """The cost, and the time that the runner reported or else the CPU time it took."""
-        with Process(self.arguments(request), folder=self.folder) as process:
-            output, cpu_seconds = process.finish(self.timeout)
-        try:
-            numbers = [float(word) for word in output.split()]
-        except ValueError:
-            numbers = []
-        if len(numbers) not in (1, 2) or any(map(math.isnan, numbers)):
-            raise RunFailed(f"printed {output.strip()[:200]!r} instead of 'cost' or 'cost time'")
-        return numbers[0], numbers[1] if numbers[1:] else cpu_seconds
+    def _call(self, request: RunRequest) -> Reported:
+        """What the runner reported. A missing time is the cost under capping, and else the CPU time."""
+        output, cpu_seconds = self._finish(self.arguments(request))
+        if self.batch_system:
+            wait_for_job(self.batch_system, job_id(output), self.folder, self.timeout)
+            return Reported()
+        cost, time = (time_alone if self.evaluator else aclib_result if self.is_aclib else cost_and_time)(
+            output
+        )
+        if time is None:
+            time = cost if request.bound and cost is not None and math.isfinite(cost) else cpu_seconds
+        return Reported(cost, time)
+
+    def _finish(self, arguments: Sequence[str]) -> Finished:
+        with Process(arguments, folder=self.folder) as process:
+            return process.finish(self.timeout)
+
+
+def _word(text: str) -> str:
+    """A value with a space is quoted, unless it brings its own quotes."""
+    return shlex.quote(text) if re.search(r"\s", text) and not re.search("['\"]", text) else text
 
 
 def _text(value: Value) -> str:

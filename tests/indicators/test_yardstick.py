@@ -70,7 +70,6 @@ def test_pilots_that_differ_by_rounding_alone_give_scores_of_a_sane_size(best):
     assert -1e5 < better < yardstick.score([best]) < worse < 1e3
 
 
-def test_an_untamed_score_counts_a_great_distance_in_full():
+def test_a_great_distance_is_tamed():
     yardstick = Yardstick.from_pilots([[(0, 1), (1, 0)]])
-    assert yardstick.score([(0, 5001.1)], tamed=False) == pytest.approx(yardstick.volume + 5000)
     assert yardstick.score([(0, 5001.1)]) < 200

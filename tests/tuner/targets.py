@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.space import Parameter, Space
 from tuner import Outcome, Tuning
+from tuner.runs import Runs
 
 SPACE = Space(
     (
@@ -60,3 +61,11 @@ def tune(run=noisy, space=SPACE, **options):
         return tuning.result(), made
     finally:
         tuning.close()
+
+
+def table(trial, instance, score, case):
+    """Finished runs, none of them rejected or capped."""
+    never = np.zeros(len(trial), dtype=bool)
+    return Runs(
+        np.arange(len(trial)), trial, instance, case, score, np.full(len(trial), np.nan), never, never
+    )

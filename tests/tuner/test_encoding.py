@@ -38,9 +38,9 @@ def test_the_ends_of_an_integer_range_are_as_likely_as_the_middle():
     )
 
 
-def test_dissimilarity_gives_a_valid_kernel_with_inactive_parameters():
-    encoding = Encoding(SPACE)
-    positions = encoding.stack(encoding.decode(np.random.default_rng(0).random((60, 5))))
-    for unlike in encoding.dissimilarity(positions, positions):
-        assert not unlike.diagonal().any()
-        assert np.linalg.eigvalsh(np.exp(-3 * unlike)).min() > -1e-9
+def test_snapping_agrees_with_decoding():
+    encoding = Encoding(Space(MIXED.parameters, ("size > 50 & rate < 0.5",)))
+    rows = np.random.default_rng(0).random((200, 8))
+    positions, allowed = encoding.snap(rows)
+    assert 100 < allowed.sum() < 200
+    np.testing.assert_allclose(positions[allowed], encoding.stack(encoding.decode(rows)), atol=0.04)

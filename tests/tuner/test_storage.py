@@ -6,7 +6,8 @@ from optuna.trial import TrialState
 
 from solvers.space import Parameter, Space
 from tests.tuner.targets import drive, noisy, start, tune
-from tuner import Outcome, TuningError
+from tuner import Outcome, TuningError, sqlite_trials
+from tuner.storage import SqliteFile
 
 
 def load(path, name="toy"):
@@ -78,3 +79,29 @@ def test_a_damaged_file_is_named_and_left_alone(tmp_path):
     with pytest.raises(TuningError, match=r"optuna\.sqlite.*not a database.*delete"):
         start(storage=path)
     assert path.read_text() == "not a database" * 100
+
+
+def test_the_rows_written_directly_are_those_that_optuna_writes(unbroken, tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite_trials, "SCHEMA", "another")
+    tune(crashing, storage=tmp_path / "optuna.sqlite")
+    assert contents(tmp_path / "optuna.sqlite") == contents(unbroken[0])
+    assert all(trial.duration.total_seconds() >= 0 for trial in load(unbroken[0]).trials)
+
+
+def test_resuming_keeps_the_stored_trials_themselves(unbroken, tmp_path):
+    path = shutil.copy(unbroken[0], tmp_path)
+    tune(crashing, storage=path)
+    assert [t.datetime_start for t in load(path).trials] == [
+        t.datetime_start for t in load(unbroken[0]).trials
+    ]
+
+
+def test_a_file_that_breaks_under_way_costs_only_a_warning(unbroken, tmp_path):
+    warnings = []
+    file = SqliteFile(tmp_path / "optuna.sqlite", warnings.append)
+    tuning = start(storage=file)
+    file.path.write_text("not a database" * 100)
+    drive(tuning, crashing)
+    assert tuning.result() == unbroken[1]
+    assert "not a database" in str(warnings[0])
+    file.close()

@@ -17,21 +17,22 @@ SUPPORTED = (
     *("targetRunnerRetries", "targetRunnerTimeout", "boundMax", "deterministic"),
     *("trainInstancesDir", "trainInstancesFile", "instances"),
     *("testInstancesDir", "testInstancesFile", "testInstances"),
-    *("maxExperiments", "minExperiments", "seed", "parallel", "testNbElites"),
+    *("maxExperiments", "minExperiments", "seed", "parallel", "testNbElites", "testType"),
+    *("maxTime", "minMeasurableTime", "capping", "boundPar", "boundDigits"),
+    *("targetEvaluator", "batchmode", "aclib"),
 )
 
 # Options without which the task stays the same, by the reason they have no effect.
 IGNORED = {
     "paretune has its own search and races": (
-        *("testType", "firstTest", "eachTest", "confidence", "blockSize", "sampleInstances", "mu"),
+        *("firstTest", "eachTest", "confidence", "blockSize", "sampleInstances", "mu"),
         *("elitist", "elitistNewInstances", "elitistLimit", "softRestart", "softRestartThreshold"),
         *("nbIterations", "nbExperimentsPerIteration", "nbConfigurations", "minNbSurvival", "postselection"),
     ),
-    "runs are not capped adaptively": (
-        *("capping", "cappingType", "cappingAfterFirstTest", "boundType", "boundDigits", "boundAsTimeout"),
-        *("budgetEstimation", "minMeasurableTime"),
+    "paretune has its own rules for bounds and time": (
+        *("cappingType", "cappingAfterFirstTest", "boundType", "boundAsTimeout", "budgetEstimation"),
     ),
-    "only the winner is tested": ("testIterationElites",),
+    "the search has no iterations": ("testIterationElites",),
     "use parallel or --scheduler": ("mpi", "loadBalancing"),
     "every run is kept in the --out folder, and the same command resumes": (
         *("logFile", "recoveryFile", "debugLevel", "quiet", "scenarioFile", "targetRunnerData"),
@@ -40,11 +41,6 @@ IGNORED = {
 
 # Options without which another task would be tuned, with what to do instead.
 REFUSED = {
-    "maxTime": "Give the budget as maxExperiments",
-    "targetEvaluator": "Have the runner print the cost, or tune on whole fronts with a study file",
-    "batchmode": "Have the runner wait for its job and print the cost, and set parallel",
-    "boundPar": "Have the runner print the penalised cost",
-    "aclib": "Wrap the call in a runner that prints the cost",
     "repairConfiguration": "Repair it in the runner, or forbid such configurations",
     "targetRunnerParallel": "Set parallel",
     "initConfigurations": "Put them in a configurationsFile",
@@ -84,8 +80,7 @@ class Options:
                 raise InputError(f"unknown option {name!r}.{suggest(name, KNOWN)}")
             self._options[name] = Option((value,), "the command line", Path.cwd())
         for name, advice in REFUSED.items():
-            neutral = ("", "0", 1 if name == "boundPar" else 0)
-            if any(value not in neutral for value in self._values(name)):
+            if any(value not in ("", "0", 0) for value in self._values(name)):
                 raise self.error(name, f"is not supported. {advice}.")
         for reason, names in IGNORED.items():
             if found := [name for name in names if name in self._options]:

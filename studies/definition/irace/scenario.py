@@ -1,11 +1,13 @@
 """A whole scenario, read and checked before any run."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from instances.decoding import read_text
 from solvers.expressions import Scalar
+from studies.definition.irace.budget import Budget, read_budget, read_capping, read_goal
 from studies.definition.irace.configurations import read_configurations
 from studies.definition.irace.instances import read_instances
 from studies.definition.irace.lines import Notify, at
@@ -19,11 +21,11 @@ from studies.definition.splits import ListedInstances
 from studies.definition.study import Study
 from studies.model.configs import ANY_SIZE
 from studies.model.documents import Pin
+from studies.model.errors import InputError
 from studies.model.fingerprints import fingerprint
 from studies.model.protocols import Member, Split
 from studies.model.runs import TUNE, Size
 from studies.targets.runner import ScenarioInstance, TargetRunner
-from tuner import MINIMUM_RUNS
 from tuner.samplers import check_sampler
 
 LABEL = "target"
@@ -31,10 +33,18 @@ LABEL = "target"
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario(Study):
-    """A study of one solver, the `runner`, whose runs give a cost. It asks for `parallel` workers."""
+    """A study of one solver, the `runner`, whose runs give a cost. Its best `elites` are tested."""
 
     runner: TargetRunner
-    parallel: int
+    elites: int
+
+    @property
+    def note(self) -> str | None:
+        """What a reader of the costs must know."""
+        bound, penalty = self.runner.bound, self.runner.penalty
+        if bound is None or penalty == 1:
+            return None
+        return f"Costs are PAR{penalty:g} scores: a run that reached boundMax counts as {bound * penalty:g}."
 
     def tuning_name(self, label: str, size: Size) -> str:
         """The label alone, since a scenario has no sizes."""
@@ -47,11 +57,16 @@ class Scenario(Study):
 
 
 def read_scenario(
-    path: Path, notify: Notify, sampler: str = "race", given: Mapping[str, Scalar] | None = None
+    path: Path,
+    notify: Notify,
+    sampler: str = "race",
+    given: Mapping[str, Scalar] | None = None,
+    *,
+    only_test: bool = False,
 ) -> Scenario:
     """Read `path`, the `given` options over it, and the files that they name.
 
-    `notify` is told of whatever is not used as written.
+    `notify` is told of whatever is not used as written. With `only_test`, what tuning needs may be missing.
     """
     check_sampler(sampler)
     options = Options(path, notify, given)
@@ -59,61 +74,66 @@ def read_scenario(
     space, switches = read_parameters(
         parameter_file,
         notify,
-        digits=options.count("digits", MAX_DIGITS),
+        digits=MAX_DIGITS if options.count("aclib", 1) else options.count("digits", MAX_DIGITS),
         forbidden_file=options.path("forbiddenFile"),
     )
     runner = read_runner(options, switches)
-    elites = options.count("testNbElites")
-    train = read_instances(options, "train", runner.folder)
-    test = [] if elites == 0 else read_instances(options, "test", runner.folder)
-    if test and (elites or 1) > 1:
-        notify(f"{path}: testNbElites is {elites}, but only the winner is tested.")
-    if any(test.lower().startswith("t-test") for test in options.texts("testType")):
-        notify(
-            f"{path}: testType asks for the least mean cost, but paretune gives every instance the same say. "
-            "Where costs differ widely in scale, the result may not have the least mean."
-        )
-    trained_on = {instance.digest for instance in train}
-    if shared := [instance.name for instance in test if instance.digest in trained_on]:
-        notify(f"{len(shared)} of the test instances, such as {shared[0]!r}, are also training instances.")
-    table = options.path("configurationsFile")
+    elites = 1 if only_test or (count := options.count("testNbElites")) is None else count
+    train, test = _instances(options, runner.folder, notify, only_test=only_test, tested=elites > 0)
+    table = None if only_test else options.path("configurationsFile")
     starts = read_configurations(table, space, notify) if table else []
     with at(parameter_file):
-        probe_space(space, has_start=bool(starts))
-    runs, deterministic = _runs(options, notify), bool(options.count("deterministic", 1))
-    pins = {
+        probe_space(space, has_start=bool(starts) or only_test)
+    budget, capping = Budget(None, None) if only_test else read_budget(options), read_capping(options, notify)
+    goal, deterministic = read_goal(options, capping), bool(options.count("deterministic", 1))
+    described = {
         "kind": "irace",
         "parameterFile": [space.describe(), list(switches.items())],
         **runner.describe(),
-        "the list or content of the training instances": fingerprint([one.digest for one in train]),
-        "configurationsFile": starts,
-        "maxExperiments": runs,
-        "deterministic": deterministic,
     }
+    tuning_pins = (
+        Pin("the list or content of the training instances", fingerprint([one.digest for one in train])),
+        Pin("configurationsFile", starts),
+        Pin("maxExperiments", budget.runs, may_rise=True),
+        Pin("maxTime", budget.time, may_rise=True),
+        Pin("deterministic", deterministic),
+        Pin("tune.sampler", sampler, TUNE),
+        Pin("the goal that testType sets", goal, TUNE),
+        Pin("capping", capping and [capping.limit, capping.digits], TUNE),
+    )
+    settings = SolverSettings(name=LABEL, starts=starts, deterministic=deterministic)
     return Scenario(
         source=str(path),
         text=read_text(path) if options.has_file else "",
         title=path.name,
         seed=options.count("seed"),
         problem=ListedInstances({ANY_SIZE: Split(_numbered(train, ""), _numbered(test, "t"))}),
-        solvers=(Solver(LABEL, SolverSettings(name=LABEL, starts=starts), runner, space, space, True),),
-        pins=(*(Pin(name, value) for name, value in pins.items()), Pin("tune.sampler", sampler, TUNE)),
-        tune=TuneSettings.model_construct(runs=runs, sampler=sampler),
-        deterministic=deterministic,
+        solvers=(Solver(LABEL, settings, runner, space, space, True),),
+        pins=(*(Pin(*pin) for pin in described.items()), *(() if only_test else tuning_pins)),
+        tune=TuneSettings.model_construct(runs=budget.runs or 0, sampler=sampler, goal=goal),
+        max_time=budget.time,
+        capping=capping,
+        evaluator=runner if runner.evaluator else None,
+        workers=options.count("parallel") or 1,
         runner=runner,
-        parallel=options.count("parallel") or 1,
+        elites=elites,
     )
+
+
+def _instances(
+    options: Options, folder: Path, notify: Notify, *, only_test: bool, tested: bool
+) -> tuple[list[ScenarioInstance], list[ScenarioInstance]]:
+    train = []
+    with suppress(*[InputError] if only_test else []):
+        train = read_instances(options, "train", folder)
+    test = read_instances(options, "test", folder) if tested else []
+    if only_test and not test:
+        raise options.error("testInstancesDir", "or testInstancesFile must name the test instances")
+    trained_on = {instance.digest for instance in train}
+    if shared := [instance.name for instance in test if instance.digest in trained_on]:
+        notify(f"{len(shared)} of the test instances, such as {shared[0]!r}, are also training instances.")
+    return train, test
 
 
 def _numbered(instances: list[ScenarioInstance], suffix: str) -> list[Member]:
     return [Member(one.name, one.name, replace(one, id=f"{n}{suffix}")) for n, one in enumerate(instances, 1)]
-
-
-def _runs(options: Options, notify: Notify) -> int:
-    most, least = options.count("maxExperiments"), options.count("minExperiments")
-    runs = most or least or 0
-    if runs < MINIMUM_RUNS:
-        raise options.error("maxExperiments", f"must be set to {MINIMUM_RUNS} or more")
-    if least:
-        notify(f"{options.file}: minExperiments does not adapt the budget here, which is {runs} runs.")
-    return runs

@@ -18,7 +18,6 @@ from scipy import stats
 from studies import run_study
 from studies.report.analysis import analyse
 from tests.studies.toy import study_file
-from tuner.journal import Journal
 
 TWINS = "".join(f'[[solvers]]\nname = "dnsga2-ws"\nlabel = "{label}"\n' for label in "ab")
 RIVALS = '[[solvers]]\nname = "memetic"\n[[solvers]]\nname = "dnsga2-ws"\n'
@@ -30,8 +29,6 @@ def report_data(workers, **settings):
     with (
         tempfile.TemporaryDirectory() as name,
         patch("studies.report.writer.write_report", lambda data, _folder: data),
-        patch.object(Journal, "_start_copier", lambda _: None),
-        patch.object(Journal, "finish", lambda _: None),
     ):
         study = study_file(Path(name), tuning="repeats = 5", **settings)
         return run_study(study, Path(name, "out"), workers=workers)

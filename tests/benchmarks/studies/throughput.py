@@ -9,7 +9,6 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
-import tuner.journal
 import tuner.tuning  # noqa: F401  (loaded before the clocks start, as the workers are)
 from studies.definition.study_file import load_study
 from studies.model.runs import COMPARE, TUNE
@@ -32,13 +31,9 @@ def measure(workers, **settings):
         with open_session(study, Path(name, "out"), (TUNE, COMPARE), workers) as session:
             while session.runner.dispatcher.ready_threads < (workers.size or 2):
                 session.runner.dispatcher.collect()
-            copying = ExitStack()
-            figures = {TUNE: timed(session, TUNE, lambda: copying.enter_context(tune_all(session)))}
+            figures = {TUNE: timed(session, TUNE, lambda: tune_all(session))}
             compared = choose_configs(session, freeze_all(session), "")
             figures[COMPARE] = timed(session, COMPARE, lambda: compare_all(session, compared))
-            began = time.perf_counter()
-            copying.close()
-            print(f"After the last run, optuna.sqlite took {time.perf_counter() - began:.1f} s to catch up")
             return figures
 
 

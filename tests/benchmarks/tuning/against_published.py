@@ -6,6 +6,7 @@ Runs take N/1000 CPU seconds, which is about as many evaluations as the authors'
 """
 
 import argparse
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,8 +16,7 @@ from instances import generate_bky
 from studies.model.fronts import Fronts, pack
 from studies.model.runs import RunResult
 from studies.pipeline.scoring import FrontScoring
-from tests.benchmarks.tuning.against_irace import interval
-from tests.benchmarks.tuning.targets import TRAINING_INSTANCES, Target
+from tests.benchmarks.tuning.against_peers import interval
 from tuner import Tuning
 
 NAMES = ("population", "crossover_rate", "mutation_rate", "swap_weight", "reinsert_weight", "n_alpha")
@@ -28,11 +28,24 @@ PUBLISHED = {
     100: (11, 0.4089, 0.8891, 0.9020, 0.0647, 3),
 }
 AUTHORS_CROSSOVER = {"crossover": "outside"}
+TRAINING_INSTANCES = 10
+
+
+@dataclass(frozen=True)
+class Target:
+    solver: str
+    jobs: int
+    budget: solvers.Budget
+
+    def front(self, instance, parameters, seed):
+        return solvers.solve(
+            instance, self.solver, budget=self.budget, parameters=parameters, seed=seed
+        ).points
 
 
 def tuned(target, runs, seed):
     instances = generate_bky(target.jobs, TRAINING_INSTANCES, seed)
-    space = target.space.restrict(fixed=AUTHORS_CROSSOVER)
+    space = solvers.solver_space(target.solver).restrict(fixed=AUTHORS_CROSSOVER)
     tuning = Tuning(space, name="benchmark", runs=runs, instances=len(instances), seed=seed)
     scoring = FrontScoring([False, False])
     while not tuning.done:

@@ -1,7 +1,8 @@
 # Runs irace in the current folder, asking the parent process for each score on standard input and output.
-# Arguments: instances, runs, seed.
+# Arguments: instances, seed, testType, maxExperiments, maxTime, boundMax. A bound above 0 turns capping on.
 suppressPackageStartupMessages(library(irace))
-arguments <- as.integer(commandArgs(trailingOnly = TRUE))
+arguments <- commandArgs(trailingOnly = TRUE)
+numbers <- suppressWarnings(as.integer(arguments))
 answers <- file("stdin", "r")
 parameters <- readParameters("parameters.txt")
 
@@ -13,12 +14,18 @@ say <- function(..., configuration) {
 
 scenario <- list(
   targetRunner = function(experiment, scenario) {
-    say("\n@run", experiment$instance, experiment$seed, configuration = experiment$configuration)
-    list(cost = as.numeric(readLines(answers, n = 1)))
+    bound <- if (scenario$capping) experiment$bound else 0
+    say("\n@run", experiment$instance, experiment$seed, bound, configuration = experiment$configuration)
+    cost <- as.numeric(readLines(answers, n = 1))
+    if (scenario$capping) list(cost = cost, time = cost) else list(cost = cost)
   },
-  instances = seq_len(arguments[1]),
-  maxExperiments = arguments[2],
-  seed = arguments[3],
+  instances = seq_len(numbers[1]),
+  seed = numbers[2],
+  testType = arguments[3],
+  maxExperiments = numbers[4],
+  maxTime = numbers[5],
+  capping = numbers[6] > 0,
+  boundMax = numbers[6],
   configurationsFile = "start.txt",
   forbiddenFile = if (file.size("forbidden.txt") > 0) "forbidden.txt" else "",
   logFile = ""

@@ -62,9 +62,8 @@ def test_the_runner_prints_a_cost_and_perhaps_a_time(tmp_path, printed, cost):
 
 
 def test_an_infinite_cost_is_a_rejection(tmp_path):
-    with pytest.raises(RunFailed) as failed:
-        run(tmp_path, before="echo Inf; exit")
-    assert failed.value.failure == "rejected"
+    result = run(tmp_path, before="echo Inf 3; exit")
+    assert (result.failure, result.cost, result.cpu_seconds) == ("rejected", None, 3)
 
 
 @pytest.mark.parametrize("printed", ["", "cost: 5", "1 2 3", "NaN", "1,5"])
@@ -95,7 +94,7 @@ def test_the_runner_gets_the_words_that_irace_gives_it(tmp_path):
         large  ""         r  (100000, 10000000)
         fixed  "--on "    c  (only)
     """
-    rows = ['100000 0.00001 "x y" 1e6', "NA 0.00025 z 123456.789", "100001 0.0009 \"'p q'\" 1e5"]
+    rows = ["100000 0.00001 \"'p q'\" 1e6", "NA 0.00025 z 123456.789", "100001 0.0009 \"'p q'\" 1e5"]
     (tmp_path / "starts.txt").write_text("\n".join(["late small text large", *rows, ""]))
     (tmp_path / "list.txt").write_text('a --name "two words"\n')
     options = (

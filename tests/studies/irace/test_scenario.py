@@ -20,7 +20,7 @@ def test_usual_file_names_need_no_option_and_hidden_files_are_no_instances(tmp_p
     scenario, notices = read(tmp_path)
     names = ["a", "b", "c", "sub/d e"]
     assert arguments(scenario, "train") == [[str(tmp_path / "Instances" / name)] for name in names]
-    assert (scenario.solvers[0].space.digits, scenario.parallel, arguments(scenario, "test"), notices) == (
+    assert (scenario.solvers[0].space.digits, scenario.workers, arguments(scenario, "test"), notices) == (
         4,
         1,
         [],
@@ -44,13 +44,13 @@ def test_assignments_are_read_in_any_of_rs_spellings(tmp_path):
                       paste0("f", 2:3))
     """
     scenario, _ = read(tmp_path, options)
-    assert (scenario.parallel, scenario.solvers[0].space.digits, scenario.tune.runs, scenario.seed) == (
+    assert (scenario.workers, scenario.solvers[0].space.digits, scenario.tune.runs, scenario.seed) == (
         4,
         2,
         1000,
         1,
     )
-    assert scenario.deterministic
+    assert scenario.solvers[0].settings.deterministic
     assert scenario.runner.folder == tmp_path / "shared"
     assert arguments(scenario, "train") == [["f1", "--size", "3"], ["f2"], ["f3"]]
 
@@ -77,7 +77,7 @@ def test_a_test_instance_with_the_content_of_a_training_instance_is_noticed(tmp_
 
 
 def test_each_option_without_effect_is_named(tmp_path):
-    names = ["testType", "firstTest", "logFile", "capping", "testIterationElites", "mpi", "blockSize"]
+    names = ["firstTest", "logFile", "cappingType", "testIterationElites", "mpi", "blockSize"]
     _, notices = read(tmp_path, "\n".join(f"{name} = 1" for name in names))
     assert all(name in " ".join(notices) for name in names)
 
@@ -85,10 +85,11 @@ def test_each_option_without_effect_is_named(tmp_path):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("maxTime = 500", "maxTime is not supported"),
-        ('targetEvaluator = "./evaluator"', "targetEvaluator is not supported"),
-        ('batchmode = "slurm"', "batchmode is not supported"),
-        ("boundPar = 10", "boundPar is not supported"),
+        ("maxTime = 500", "maxTime and maxExperiments are two budgets"),
+        ('targetEvaluator = "./evaluator"', "targetEvaluator was not found"),
+        ('batchmode = "slurm"', "batchmode needs a targetEvaluator"),
+        ("capping = 1", "capping needs boundMax"),
+        ('testType = "ttest"', "testType cannot be 'ttest'. Did you mean 't-test'"),
         ("targetRunner <- function(experiment, scenario) {", "targetRunner: R functions are not supported"),
         ("maxExperiment = 5", "Did you mean 'maxExperiments'"),
         ('system("touch hit")', "never run"),

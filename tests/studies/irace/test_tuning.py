@@ -124,7 +124,7 @@ def test_without_a_seed_each_folder_draws_its_own_and_keeps_it(tmp_path):
     ("file", "addition", "named"),
     [
         ("scenario.txt", "seed = 2", "seed was 1 and is now 2"),
-        ("scenario.txt", "maxExperiments = 9", "maxExperiments"),
+        ("scenario.txt", "maxExperiments = 7", "maxExperiments"),
         ("parameters.txt", 'y "y=" r (0, 1)', "parameterFile"),
         ("target-runner", "exit 0", "targetRunner"),
         ("Instances/a", "more", "training instances"),

@@ -50,11 +50,13 @@ def test_every_run_replays(folder):
 
 @pytest.fixture
 def released(tmp_path, monkeypatch):
-    """Unpacks a folder that commit bc52bad made, and goes there."""
+    """Unpacks a folder that a released commit made, and goes there."""
     monkeypatch.setattr(writer, "write_report", partial(writer.write_report, figures=False))
 
-    def unpack(name):
-        monkeypatch.chdir(shutil.copytree(Path(__file__).parent / f"format-1-{name}", tmp_path / name))
+    def unpack(name, version=1):
+        monkeypatch.chdir(
+            shutil.copytree(Path(__file__).parent / f"format-{version}-{name}", tmp_path / name)
+        )
         for path in Path("out").glob("*.gz"):
             path.with_suffix("").write_bytes(gzip.decompress(path.read_bytes()))
         return Path("out")
@@ -84,15 +86,18 @@ def test_a_finished_folder_goes_on_with_no_new_run_and_the_same_configurations(r
     assert "importance" in studies.report_study(out).path.read_text()
 
 
-@pytest.mark.parametrize("name", ["stopped", "stopped-irace"])
-def test_a_stopped_tuning_uses_every_stored_run_and_ends_as_the_release_would_have(released, name, capsys):
-    out = released(name)
+@pytest.mark.parametrize(
+    ("name", "version", "budget"), [("stopped", 1, 120), ("stopped-irace", 1, 60), ("stopped-irace", 2, 90)]
+)
+def test_a_stopped_tuning_goes_on_from_every_stored_run(released, name, version, budget, capsys):
+    out = released(name, version)
     runs = stored_runs(out)
     GO_ON[name]()
     assert runs.items() < stored_runs(out).items()
     assert "unused" not in capsys.readouterr().err
-    ours, theirs = (studies.read_configs(path)[0] for path in (out, "finished-configs.json"))
-    assert (ours.parameters, ours.provenance["runs"]) == (theirs.parameters, theirs.provenance["runs"])
+    ours = studies.read_configs(out)[0]
+    assert budget - 4 <= ours.provenance["runs"] <= budget
+    assert not (out / "optuna.journal").exists()
     assert sum(key.phase == "tune" for key in stored_runs(out)) == ours.provenance["runs"]
     address = f"sqlite:///{out.absolute() / 'optuna.sqlite'}"
     (study,) = optuna.get_all_study_names(address)
@@ -103,8 +108,17 @@ def test_a_preset_keeps_its_settings_even_if_its_first_tuning_never_ended(releas
     out = released("preset")
     change_store(out, "DELETE FROM documents WHERE name = 'outline' OR name LIKE 'tuning %'")
     runs = stored_runs(out)
-    studies.run_study("quick", out)
-    assert stored_runs(out) == runs
+    studies.tune_study("quick", out)
+    assert runs.items() <= stored_runs(out).items()
+    assert {key.size for key in stored_runs(out)} == {key.size for key in runs}
+
+
+def test_a_finished_tuning_of_an_old_folder_goes_on_to_a_larger_budget(released):
+    out = released("irace")
+    runs = stored_runs(out)
+    result = studies.tune_scenario("scenario.txt", out, options={"maxExperiments": 100})
+    assert runs.items() < stored_runs(out).items()
+    assert 95 <= sum(key.phase == "tune" for key in stored_runs(out)) == result.tuned.runs <= 100
 
 
 def test_reading_leaves_an_old_folder_as_it_is_and_a_cost_is_a_cost(released):

@@ -1,0 +1,127 @@
+"""Tuning for what was asked: no failure on any instance, the mean, and exact results."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+import pytest
+
+from solvers.space import Parameter, Space
+from tests.tuner.targets import noise, start, tune
+from tuner import Outcome
+from tuner.runoff import RunOff
+
+LINE = Space((Parameter("x", "real", low=0, high=1),))
+WIDER = Space((*LINE.parameters, *(Parameter(name, "real", low=0, high=1) for name in "abc")))
+
+
+def met(made, parameters):
+    return {experiment.instance for experiment in made if experiment.parameters == parameters}
+
+
+@pytest.mark.parametrize(
+    ("seed", "instances", "rejected", "space", "sampler"),
+    [
+        (2, 10, True, LINE, "race"),
+        (3, 10, False, LINE, "race"),
+        (4, 10, True, WIDER, "race"),
+        (5, 50, False, LINE, "race"),
+        (6, 10, False, LINE, "tpe"),
+    ],
+)
+def test_what_fails_on_one_instance_does_not_win(seed, instances, rejected, space, sampler):
+    def run(experiment):
+        if experiment.instance == 7 and experiment.parameters["x"] > 0.7:
+            return Outcome(None, "boom", rejected)
+        return Outcome(2 - experiment.parameters["x"])
+
+    result, made = tune(run, space, runs=200, instances=instances, seed=seed, sampler=sampler)
+    assert (0.6 if instances == 10 else 0.2) < result.parameters["x"] <= 0.7
+    assert len(met(made, result.parameters)) == instances or "training instances" in result.warnings[-1]
+    assert 7 in met(made, result.parameters)
+    assert result.score == pytest.approx(2 - result.parameters["x"])
+
+
+def test_crashes_by_pure_chance_bar_nobody():
+    def run(experiment):
+        unlucky = noise(experiment) > 1.5
+        return Outcome(None, "boom") if unlucky else Outcome((experiment.parameters["x"] - 0.3) ** 2)
+
+    result, _ = tune(run, LINE, runs=200, instances=10, starts=[{"x": 0.9}])
+    assert result.parameters["x"] == pytest.approx(0.3, abs=0.1)
+
+
+@pytest.mark.parametrize(("instances", "expected"), [(40, 40), (500, None)])
+def test_the_winner_runs_on_every_instance_or_else_that_is_said(instances, expected):
+    result, made = tune(runs=120, instances=instances)
+    count = len(met(made, result.parameters))
+    said = [
+        warning for warning in result.warnings if f"run on {count} of the {instances} training" in warning
+    ]
+    assert (count == expected, len(said)) == ((True, 0) if expected else (False, 1))
+    assert len(made) <= 120
+
+
+def one_large(experiment):
+    x = experiment.parameters["x"]
+    return Outcome(1000 * (1 + (x - 0.2) ** 2) if experiment.instance == 4 else 1 + (x - 0.8) ** 2)
+
+
+@pytest.mark.parametrize(("goal", "best"), [("mean", 0.205), ("balanced", 0.8)])
+def test_the_goal_decides_how_much_say_a_large_instance_has(goal, best):
+    result, _ = tune(one_large, LINE, runs=200, instances=10, goal=goal)
+    assert result.parameters["x"] == pytest.approx(best, abs=0.03 if goal == "mean" else 0.12)
+    x = result.parameters["x"]
+    assert result.score == pytest.approx(100 * (1 + (x - 0.2) ** 2) + 0.9 * (1 + (x - 0.8) ** 2))
+
+
+def test_the_mean_counts_a_rare_disaster():
+    space = Space((Parameter("kind", "categorical", values=("gamble", "steady")), *LINE.parameters))
+
+    def run(experiment):
+        cost = 5 if experiment.parameters["kind"] == "steady" else 60 if noise(experiment) > 0.67 else 1
+        return Outcome(cost + experiment.parameters["x"])
+
+    assert tune(run, space, runs=300, goal="mean")[0].parameters["kind"] == "steady"
+
+
+def test_an_unknown_goal_is_refused():
+    with pytest.raises(ValueError, match="Did you mean 'mean'"):
+        start(goal="means")
+
+
+@pytest.mark.parametrize(("instances", "runs"), [(10, 200), (1, 40), (30, 120)])
+def test_a_deterministic_solver_meets_each_instance_once_and_the_best_full_mean_wins(instances, runs):
+    def cost(experiment):
+        return 10 * experiment.instance + 20 * (experiment.parameters["x"] - experiment.instance / 11) ** 2
+
+    result, made = tune(
+        lambda each: Outcome(cost(each)), LINE, runs=runs, instances=instances, deterministic=True
+    )
+    assert max(Counter((each.configuration_id, each.instance) for each in made).values()) == 1
+    assert len({(each.instance, each.seed) for each in made}) == instances
+    costs = defaultdict(list)
+    for experiment in made:
+        costs[experiment.parameters["x"]].append(cost(experiment))
+    means = {x: np.mean(own) for x, own in costs.items() if len(own) == instances}
+    assert means[result.parameters["x"]] == pytest.approx(min(means.values())) == result.score
+    assert runs - instances - 4 <= len(made) <= runs
+    assert result.versus_default is None
+
+
+def test_a_small_deterministic_space_is_run_in_full_and_no_further():
+    space = Space((Parameter("kind", "categorical", values=tuple("dbca")),))
+    result, made = tune(
+        lambda each: Outcome(ord(each.parameters["kind"])), space, runs=500, deterministic=True
+    )
+    assert (result.parameters, len(made)) == ({"kind": "a"}, 16)
+
+
+@pytest.mark.parametrize(
+    ("goal", "fails", "winner"), [("mean", 0, 0), ("balanced", 0, 1), ("balanced", 1, 0)]
+)
+def test_a_run_off_follows_the_goal_and_avoids_failures(goal, fails, winner):
+    race = RunOff([{"x": 0.2}, {"x": 0.8}], cases=20, instances=10, seed=1, goal=goal)
+    for each in race.ask():
+        crashes = fails and (each.instance, each.configuration_id) == (0, 2)
+        race.tell(each, Outcome(None, "boom") if crashes else one_large(each))
+    assert race.winner() == winner

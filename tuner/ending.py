@@ -1,0 +1,196 @@
+"""The end of a tuning: the final race, and then the check of its winner on all other instances."""
+
+from collections.abc import Generator, Iterator, Sequence
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from tuner.budget import Budget
+from tuner.final import FinalRace, mean_score
+from tuner.hazards import Hazards
+from tuner.ledger import Ledger
+from tuner.plan import Plan
+from tuner.race import Race
+from tuner.runs import Integers, Runs
+
+Deal = tuple[Sequence[int], Sequence[int]]
+"""Configurations, and the instances on each of which they are to share a case."""
+NEAREST_FAILURES = 50
+DOMINANT = 2
+"""An instance with this many times its even share of the search is never left out of the final race."""
+
+
+class Ending:
+    """Decides the last runs in `steps`, each from the outcomes of all before it.
+
+    Attributes:
+        finalists: The default is the last, if it is among them.
+        final: The final race, once it is over.
+        winner: None if nothing worked.
+    """
+
+    def __init__(self, race: Race, ledger: Ledger, budget: Budget, finalists: Sequence[int]) -> None:
+        self._race, self._ledger, self._budget, self.finalists = race, ledger, budget, list(finalists)
+        self._start = 0 if ledger.deterministic else len(ledger)
+        self.is_exact = ledger.deterministic
+        self.final: FinalRace | None = None
+        self.winner: int | None = None
+        self._update()
+
+    def steps(self, plan: Plan) -> Iterator[Deal]:
+        """What to run next. It is resumed once all of that has been told."""
+        cases = yield from self._race_finalists(plan)
+        self._update()
+        runs = self._runs[self._start :]
+        runs = runs[np.isin(runs.trial, self.finalists) & np.isin(runs.instance, cases) & ~runs.capped]
+        if len(runs):
+            self.final = FinalRace(self.finalists, runs, self._race.goal, self._race.rejected)
+            if runs.failed.all() and not runs.rejected.any():
+                return  # Crashes alone mean a broken solver.
+        checked = []
+        for candidate in self._candidates():
+            checked.append(candidate)
+            if (yield from self._check(candidate)):  # An instance that failed the others may prove broken.
+                self.winner = next(filter(self._is_sound, checked))
+                break
+        else:
+            order = [
+                trial
+                for trial in (self.final.order if self.final else ())
+                if trial not in self._race.rejected
+            ]
+            self.winner = min(order, key=lambda trial: len(self.hazards.faults(trial)), default=None)
+        if self._ledger.deterministic:
+            self.winner = min(self._fully_run(), key=self.score, default=self.winner)
+
+    def score(self, trial: int) -> float:
+        """A configuration's mean over the instances, in its runs since the search if it has any."""
+        own = self._runs[(self._runs.trial == trial) & ~self._runs.failed]
+        own = own if own.capped.all() else own[~own.capped]
+        own = own[own.index >= self._start] if own.index[-1] >= self._start else own
+        return mean_score(own.instance, own.score)
+
+    def unmet(self, trial: int) -> list[int]:
+        """The instances on which a configuration has not run to its end."""
+        met = set(self._runs.instance[(self._runs.trial == trial) & ~self._runs.capped].tolist())
+        return [instance for instance in self._ledger.order if instance not in met]
+
+    def _update(self) -> None:
+        race = self._race
+        self._runs: Runs = self._ledger.runs(len(self._ledger))
+        race.rejected = set(self._runs.trial[self._runs.rejected].tolist())
+        positions = race.encoding.stack(race.points)
+        self.hazards = Hazards(self._runs, positions, race.encoding.unordered, len(race.shares))
+
+    def _instances(self) -> list[int]:
+        """All instances: first those with failures or a large stake, then those that the search met least."""
+        order, shares = np.array(self._ledger.order), self._race.shares
+        visits = np.bincount(self._runs.instance, minlength=len(order))
+        stake = np.where(shares > DOMINANT * shares.mean(), shares, 0)
+        keys = (visits > 0, -stake, -self.hazards.rates, self.hazards.broken)
+        return order[np.lexsort([key[order] for key in keys])].tolist()
+
+    def _price(self, trials: Sequence[int]) -> float:
+        """What one run of each of `trials` is expected to cost. One that has not run is like a leader."""
+        runs, prices = self._runs, self._budget.prices(self._runs)
+        pools = [(runs.trial == trial) & ~runs.capped for trial in trials]
+        like = np.isin(runs.trial, [*self.finalists, *self._race.ranking[:20]]) & ~runs.capped
+        usual = prices[like].mean() if like.any() else prices.mean()
+        return max(sum((prices[own].sum() + usual) / (own.sum() + 1) for own in pools), 1e-300)
+
+    def _affordable(self, trials: Sequence[int]) -> int:
+        return int(np.clip(self._budget.left(self._runs) / self._price(trials) + 1e-9, 0, 10**6))
+
+    def _race_finalists(self, plan: Plan) -> Generator[Deal, None, Integers]:
+        instances = self._instances()
+        if self._ledger.deterministic:
+            return (yield from self._complete_finalists(instances, plan))
+        dealt = 0
+        while (cases := self._next_cases(plan, dealt, len(instances))) > 0:
+            yield self.finalists, [instances[case % len(instances)] for case in range(dealt, dealt + cases)]
+            dealt += cases
+            self._update()
+        return np.array(instances[:dealt])
+
+    def _next_cases(self, plan: Plan, dealt: int, instances: int) -> int:
+        """Runs are spent at once. Time is spent by halves, since its price is only an estimate."""
+        affordable = self._affordable(self.finalists)
+        if self._budget.seconds is None and dealt:
+            return 0
+        if plan.check:
+            spare = plan.check - (instances - plan.final_cases)
+            for cases in range(min(affordable, instances), 0, -1):
+                check = max(instances - dealt - cases, 0) + spare
+                if cases + check / len(self.finalists) <= affordable:
+                    affordable = cases if dealt + cases < instances else affordable
+                    break
+            else:
+                affordable = 0 if dealt else min(affordable, 1)
+        return affordable if self._budget.seconds is None else affordable // 2
+
+    def _complete_finalists(self, instances: list[int], plan: Plan) -> Generator[Deal, None, Integers]:
+        """Fill the finalists' gaps on the same instances, and those of more leaders if the budget lasts."""
+        left, has_met = self._affordable(self.finalists[:1]), self._ledger.has_met
+
+        def gaps(trials: Sequence[int], cases: Sequence[int]) -> int:
+            return sum(not has_met(trial, instance) for trial in trials for instance in cases)
+
+        cases = instances
+        if gaps(self.finalists, cases) > left:
+            cases = instances[: max(min(plan.final_cases, (left - plan.check) // len(self.finalists)), 0)]
+        else:
+            left -= gaps(self.finalists, cases)
+            for trial in self._race.ranking:
+                if trial not in self.finalists and (needed := gaps([trial], cases)) <= left:
+                    self.finalists.insert(0, trial)
+                    left -= needed
+        yield self.finalists, cases
+        return np.array(cases)
+
+    def _candidates(self) -> Iterator[int]:
+        """The finalists in order, and then others that never failed, ever further from those that did."""
+        yield from self.final.order if self.final else self._race.ranking[:1]
+        failed = set(self._runs.trial[self._runs.failed].tolist())
+        others = [
+            trial for trial in self._race.ranking if trial not in failed and trial not in self.finalists
+        ]
+        positions = np.nan_to_num(self._race.encoding.stack(self._race.points), nan=-1)
+        while others:
+            others.sort(key=lambda trial: len(self._unchecked_hazards(trial)))
+            if self._unchecked_hazards(others[0]):
+                unsound = positions[self._runs.trial[self._runs.failed][-NEAREST_FAILURES:]]
+                distances = cdist(positions[others], unsound, "cityblock").min(axis=1).round(9)
+                others = np.array(others)[distances >= distances.max() / 2].tolist()
+            yield others.pop(0)
+
+    def _unchecked_hazards(self, trial: int) -> list[int]:
+        return [instance for instance in self.unmet(trial) if self.hazards.rates[instance] > 0]
+
+    def _check(self, trial: int) -> Generator[Deal, None, bool]:
+        """Whether `trial` is sound, once it has met the instances with failures and then all others."""
+        for only_hazards in (True, False):
+            while self._is_sound(trial):
+                since = self._runs[self._start :]
+                met = set(since.instance[since.trial == trial].tolist())
+                wanted = self._unchecked_hazards(trial) if only_hazards else self._instances()
+                wanted = [instance for instance in wanted if instance not in met]
+                wanted.sort(key=set(self.unmet(trial)).__contains__, reverse=True)
+                affordable = self._affordable([trial])
+                if not (wanted := wanted[: affordable if self._budget.seconds is None else affordable // 2]):
+                    break
+                yield [trial], wanted
+                self._update()
+        return self._is_sound(trial)
+
+    def _is_sound(self, trial: int) -> bool:
+        has_worked = bool((~self._runs.failed[self._runs.trial == trial]).any())
+        return has_worked and trial not in self._race.rejected and not self.hazards.faults(trial)
+
+    def _fully_run(self) -> list[int]:
+        """The configurations with a score on every instance that gives any. The default comes first."""
+        runs = self._runs[~self._runs.failed & ~self._runs.capped]
+        counts = np.bincount(
+            np.unique([runs.trial, runs.instance], axis=1)[0], minlength=len(self._race.points)
+        )
+        full = np.flatnonzero(counts >= (~self.hazards.broken).sum()).tolist()
+        return [trial for trial in full if counts[trial] and trial not in self._race.rejected]
