@@ -10,14 +10,14 @@ from indicators.fronts import FrontError, as_front, nondominated
 
 
 def attainment_surface(fronts: Sequence[ArrayLike], runs: int) -> np.ndarray:
-    """The minimal points that at least `runs` of the fronts weakly dominate, in rising order.
+    """The minimal points that at least `runs` of the `fronts` weakly dominate, in rising order.
 
     `runs=1` gives the best surface, and `runs=len(fronts)` the worst. For two or three objectives.
     """
     if not 1 <= runs <= len(fronts):
         raise FrontError(f"runs must lie between 1 and the {len(fronts)} fronts given, not {runs}")
     objectives = as_front(fronts[0]).shape[1]
-    if objectives > 3:
+    if objectives not in (2, 3):
         raise FrontError(f"attainment surfaces need two or three objectives, not {objectives}")
     checked = [nondominated(as_front(front, objectives)) for front in fronts]
     sets = np.repeat(np.arange(1, len(checked) + 1), [len(front) for front in checked])
@@ -27,7 +27,10 @@ def attainment_surface(fronts: Sequence[ArrayLike], runs: int) -> np.ndarray:
 
 
 def attained_share(fronts: Sequence[ArrayLike], xs: ArrayLike, ys: ArrayLike) -> np.ndarray:
-    """The share of two-objective fronts that weakly dominate (xs[j], ys[i]), at row i and column j."""
+    """The share of two-objective `fronts` that weakly dominate each point of a grid.
+
+    The grid has a column for each of `xs`, and a row for each of `ys`.
+    """
     if not len(fronts):
         raise FrontError("the attainment function needs at least one front")
     columns, rows = np.asarray(xs, dtype=float), np.asarray(ys, dtype=float)[:, None]

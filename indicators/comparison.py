@@ -20,7 +20,7 @@ _OPPOSITE = {"better": "worse", "worse": "better", "tie": "tie"}
 
 @dataclass(frozen=True)
 class Pair:
-    """One solver against another: "better", "worse", or "tie" when no difference was shown.
+    """One solver against another. The `verdict` is "better", "worse", or "tie" for no clear difference.
 
     The verdict comes from a test of these two alone, and `p_value` has Holm's correction for the number
     of pairs. It is a tie exactly when `p_value` is not below the significance level, and exactly when the
@@ -39,10 +39,14 @@ class Pair:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The test of all solvers together, their mean ranks (best first), and every ordered pair.
+    """The tests on some solvers.
 
-    No verdict depends on the overall `p_value`. `too_few` says that samples of this size could not have shown
-    any difference, however large.
+    Attributes:
+        test: The name of the test that each pair got.
+        p_value: That of all solvers together. No verdict depends on it.
+        mean_ranks: By solver, best first.
+        pairs: Every ordered pair.
+        too_few: Whether samples of this size could not have shown any difference, however large.
     """
 
     test: str
@@ -68,6 +72,10 @@ def compare_paired(samples: Mapping[str, ArrayLike], *, significance: float = 0.
     """Compare solvers whose i-th values all come from the same block, such as one instance and seed.
 
     Each pair gets Wilcoxon's signed-rank test. The overall p-value of three or more is Friedman's.
+
+    Args:
+        samples: Each solver's values, by its name.
+        significance: The level of the tests.
     """
     table = _table(samples, significance)
     tests = [SignedRank(*columns) for columns in combinations(table.T, 2)]
@@ -81,6 +89,10 @@ def compare_unpaired(*instances: Mapping[str, ArrayLike], significance: float = 
 
     Each pair gets the Mann-Whitney test. The overall p-value of three or more is Kruskal and Wallis's. Runs
     are only ranked against runs on the same instance, so that a hard one cannot pass for a poor solver.
+
+    Args:
+        instances: For each instance, a mapping of solver to values.
+        significance: The level of the tests.
     """
     names, strata = _strata(instances, significance)
     tests = [RankSum(duel) for duel in _duels(strata)]

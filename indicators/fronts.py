@@ -4,6 +4,9 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
+MOST_FOR_VOLUME = 4
+"""With more objectives, the exact hypervolume of a study's pooled fronts can take hours."""
+
 
 class FrontError(ValueError):
     """Points or samples that cannot be scored."""
@@ -17,8 +20,8 @@ def as_front(points: ArrayLike, objectives: int | None = None) -> np.ndarray:
         raise FrontError(f"a front must be a table of numbers, one point a row: {error}") from None
     if front.size == 0:
         raise FrontError("the front has no points")
-    if front.ndim != 2 or front.shape[1] < 2:
-        raise FrontError(f"a front needs one point a row and two objectives or more, not shape {front.shape}")
+    if front.ndim != 2:
+        raise FrontError(f"a front needs one point a row, not shape {front.shape}")
     if objectives is not None and front.shape[1] != objectives:
         raise FrontError(f"the front has {front.shape[1]} objectives, not {objectives}")
     if not np.isfinite(front).all():
@@ -28,8 +31,10 @@ def as_front(points: ArrayLike, objectives: int | None = None) -> np.ndarray:
 
 
 def nondominated(points: ArrayLike) -> np.ndarray:
-    """The distinct non-dominated points in rising order, so that equal sets give equal arrays."""
+    """The distinct non-dominated `points` in rising order, so that equal sets give equal arrays."""
     front = as_front(points)
+    if front.shape[1] == 1:
+        return front.min(keepdims=True)
     if _is_staircase(front):
         return front
     front = moocore.filter_dominated(front)

@@ -6,10 +6,15 @@ from typing import Protocol
 
 @dataclass(frozen=True)
 class Effect:
-    """How far one solver's values lie above another's, and the confidence interval of that shift.
+    """How far one solver's values lie above another's.
 
     The interval is infinite when there are too few runs to bound it, or when failed runs decide an end.
-    `wins` is the share of comparisons in which the first solver has the lower value, with ties as half.
+
+    Attributes:
+        median: The estimate of that shift.
+        low: The lower end of its confidence interval.
+        high: The upper end.
+        wins: The share of comparisons in which the first solver has the lower value, with ties as half.
     """
 
     median: float

@@ -1,6 +1,7 @@
 """The common scale and reference set on which all fronts of one instance are scored."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import moocore
 import numpy as np
@@ -26,6 +27,7 @@ class Reference:
         point: The reference point of the hypervolume, in the units of `fronts`. By default it is 1.1 on
             the common scale.
         unscaled: Whether to give the indicators in the units of `fronts`.
+        verbatim: Whether IGD+ takes every point of `fronts`, even a dominated or repeated one, as pymoo does.
     """
 
     def __init__(
@@ -35,11 +37,14 @@ class Reference:
         bounds: ArrayLike | None = None,
         point: ArrayLike | None = None,
         unscaled: bool = False,
+        verbatim: bool = False,
     ) -> None:
         checked = [as_front(front) for front in fronts]
         if not checked:
             raise FrontError("a reference set needs at least one front")
         self._objectives = checked[0].shape[1]
+        if self._objectives < 2:
+            raise FrontError("a reference set needs two objectives or more. With one, compare the values")
         union = np.concatenate([as_front(front, self._objectives) for front in checked])
         extent = union if bounds is None else as_front(np.transpose(np.asarray(bounds)), self._objectives)
         self._low = np.array([column.min() for column in extent.T])
@@ -58,7 +63,11 @@ class Reference:
         self._stretch = self._span if unscaled else np.ones(self._objectives)
         self._span, self._corner = self._span / self._stretch, self._corner * self._stretch
         self._points = self._front(union)
-        self._volume = self._hypervolume(self._points)
+        self._verbatim = self.scale(union) if verbatim and len(union) > len(self._points) else None
+
+    @cached_property
+    def _volume(self) -> float:
+        return self._hypervolume(self._points)
 
     @property
     def points(self) -> np.ndarray:
@@ -76,7 +85,7 @@ class Reference:
         return bool(np.prod(self._corner / self._stretch) * self._resolution > 1e-5)
 
     def scale(self, points: ArrayLike) -> np.ndarray:
-        """Map points to the common scale. Those that did not help to fix it may fall outside [0, 1]."""
+        """Map `points` to the common scale. Those that did not help to fix it may fall outside [0, 1]."""
         return (np.asarray(points, dtype=float) - self._low) / self._span
 
     def hv_difference(self, front: ArrayLike) -> float:
@@ -93,12 +102,14 @@ class Reference:
 
     def igd_plus(self, front: ArrayLike) -> float:
         """The mean distance from a reference point to the region that `front` dominates."""
+        if self._verbatim is not None:
+            return float(moocore.igd_plus(self._front(front), self._verbatim))
         return igd_plus(self._front(front), self._points)
 
     def segment_hv_differences(
         self, fronts: Sequence[ArrayLike], segments: Sequence[ArrayLike]
     ) -> np.ndarray:
-        """For each front with its (m, 2, 2) segments, the area it lacks against the union of them all.
+        """For each of `fronts` with its (m, 2, 2) `segments`, the area it lacks against them all.
 
         Every point on a segment counts as attained. For two objectives only.
         """
@@ -119,7 +130,7 @@ class Reference:
         return dominated_area(union, REFERENCE_POINT) - areas
 
     def merge_ties(self, values: ArrayLike, *, volumes: bool = False) -> np.ndarray:
-        """Make indicator values equal where only rounding parts them, so that rank tests see ties.
+        """Make indicator `values` equal where only rounding parts them, so that rank tests see ties.
 
         `volumes` says that they are hypervolumes and not distances, which matters when they are unscaled.
         """

@@ -7,7 +7,10 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from indicators.fronts import MOST_FOR_VOLUME, nondominated
+
 REFERENCE = 1.1
+WEIGHTS, UTOPIA = 128, 0.1
 ROUNDING = 1e-9
 """Pilots that differ by less than this share of their values are taken to differ by rounding alone."""
 ROUNDING_ACROSS = 1e-13
@@ -24,6 +27,9 @@ class Yardstick:
     union less that of the front, with the reference point at 1.1. A front that lies wholly beyond
     that point has no volume, so its distance from it is added, and poor fronts still differ.
     Lower is better, 0 is as good as all pilots together, and better fronts score below 0.
+
+    With many objectives, the R2 indicator takes the place of the hypervolume, which would cost too much.
+    With one, the score is the best value itself.
     """
 
     ideal: NDArray[np.float64]
@@ -39,7 +45,7 @@ class Yardstick:
         """
         pilots = [_checked(front) for front in fronts]
         union = np.vstack(pilots)
-        best = moocore.filter_dominated(union)
+        best = nondominated(union)
         ideal = best.min(axis=0)
         end = np.maximum(best.max(axis=0), np.median([pilot.max(axis=0) for pilot in pilots], axis=0))
         span = end - ideal
@@ -50,6 +56,8 @@ class Yardstick:
 
     def score(self, front: ArrayLike) -> float:
         """How far `front` falls short of the pilots."""
+        if len(self.ideal) == 1:
+            return float(_checked(front).min())
         scaled = (_checked(front) - self.ideal) / self.span
         # Near 0, rounding cannot be told from small values, so the span may still be far too short.
         sizes = np.maximum(np.abs(scaled), REACH)
@@ -59,7 +67,12 @@ class Yardstick:
 
 
 def _volume(scaled: NDArray[np.float64]) -> float:
-    return float(moocore.hypervolume(scaled, ref=np.full(scaled.shape[1], REFERENCE)))
+    objectives = scaled.shape[1]
+    if 1 < objectives <= MOST_FOR_VOLUME:
+        return float(moocore.hypervolume(scaled, ref=np.full(objectives, REFERENCE)))
+    # Minus R2: the mean, over fixed weights, of the least weighted Chebyshev distance from beyond the ideal.
+    weights = np.random.default_rng(0).dirichlet(np.ones(objectives), WEIGHTS)
+    return -objectives * float(np.mean([((scaled + UTOPIA) * row).max(axis=1).min() for row in weights]))
 
 
 def _checked(front: ArrayLike) -> NDArray[np.float64]:

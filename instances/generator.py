@@ -17,7 +17,7 @@ _HEAVIEST = 100
 
 
 def generate_bky(size: int, count: int, seed: int) -> list[Instance]:
-    """`count` instances of `size` jobs. Each depends only on the size, the seed and its place in the list."""
+    """`count` instances of `size` jobs. Each depends only on the size, the `seed` and its place."""
     if not 1 <= size <= MAX_JOBS:
         raise InstanceError(f"the number of jobs must be from 1 to {MAX_JOBS:,}, not {size}")
     if count < 1:

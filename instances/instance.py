@@ -20,10 +20,20 @@ class InstanceError(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Jobs on one machine. `alpha` weighs earliness and `beta` tardiness.
+    """Jobs on one machine.
 
-    The columns hold the user's times multiplied by `time_scale` and weights multiplied by
-    `weight_scale`, both powers of ten, so decimal data is solved exactly. No value is negative.
+    The columns hold the user's times multiplied by `time_scale` and weights multiplied by `weight_scale`,
+    both powers of ten, so decimal data is solved exactly. No value is negative.
+
+    Attributes:
+        name: What the instance is called.
+        processing: How long each job takes.
+        release: When each may start.
+        due: When each should end.
+        alpha: The weight of each job's earliness.
+        beta: The weight of its tardiness.
+        job_names: What the user calls the jobs.
+        time_unit: The unit of the user's times, if it is known.
     """
 
     name: str

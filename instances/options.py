@@ -16,14 +16,15 @@ _SKIP = ("-", "_", "skip", "ignore")
 class ReadOptions:
     """How to read a file of jobs. Most files need none of these.
 
-    layout: one of bky, tanaka, orlib-wt, orlib-sch and table, when it is not to be recognised.
-    columns: what the columns hold, by position ("name,p,-,d") or by header ("p=Dauer,d=Termin").
-    due_date: one due date for all jobs, where the file has none.
-    h: the same, as a share of the total processing time, rounded down.
-    jobs: the number of jobs in each instance.
-    sheet: the name of the worksheet to read.
-    decimal: "." or ",", which settles whether 1,234 is more than a thousand.
-    encoding: the code page of a text file that is neither Unicode nor Windows-1252.
+    Attributes:
+        layout: One of bky, tanaka, orlib-wt, orlib-sch and table, when it is not to be recognised.
+        columns: What the columns hold, by position ("name,p,-,d") or by header ("p=Dauer,d=Termin").
+        due_date: One due date for all jobs, where the file has none.
+        h: The same, as a share of the total processing time, rounded down.
+        jobs: The number of jobs in each instance.
+        sheet: The name of the worksheet to read.
+        decimal: "." or ",", which settles whether 1,234 is more than a thousand.
+        encoding: The code page of a text file that is neither Unicode nor Windows-1252.
     """
 
     layout: str | None = None

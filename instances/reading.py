@@ -26,10 +26,16 @@ _JSON_START = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')
 def read_instances(
     path: str | Path, options: ReadOptions = NO_OPTIONS, *, notify: Notify | None = None
 ) -> list[Instance]:
-    """Every instance in a file, or only the third for a path such as "wt40.txt#3".
+    """Every instance in a file.
 
-    Each assumption, such as a missing column's default, goes to `notify` once. A notice does not name
-    the file. Raises InstanceError with the file, row, column and cause.
+    Args:
+        path: The file. A path such as "wt40.txt#3" gives only its third instance.
+        options: How to read it. Most files need none.
+        notify: Is called once with each assumption, such as a missing column's default. A notice does not
+            name the file.
+
+    Raises:
+        InstanceError: It names the file, row, column and cause.
     """
     notify = _once(notify)
     return [
@@ -40,7 +46,7 @@ def read_instances(
 def read_instance(
     path: str | Path, options: ReadOptions = NO_OPTIONS, *, notify: Notify | None = None
 ) -> Instance:
-    """Like `read_instances`, for a path that must stand for exactly one instance."""
+    """The one instance that `path` stands for. `options` and `notify` are as in `read_instances`."""
     notify = _once(notify)
     (name, table), *others = _named_tables(path, options, notify)
     if others:
@@ -55,7 +61,10 @@ def read_instance(
 def from_dataframe(
     frame: Any, options: ReadOptions = NO_OPTIONS, *, name: str = "DataFrame", notify: Notify | None = None
 ) -> Instance:
-    """The jobs in a pandas DataFrame, whose columns are found as in a file."""
+    """The jobs in the pandas DataFrame `frame`, whose columns are found as in a file.
+
+    The instance gets this `name`. `options` and `notify` are as in `read_instances`.
+    """
     table = _tables(frame_grid(frame, name), options)[0]
     return build_instance(table, name, options, _once(notify))
 

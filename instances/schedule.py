@@ -7,7 +7,7 @@ from instances.instance import COLUMNS, Instance, InstanceError
 
 
 def check_schedule(instance: Instance, order: ArrayLike, completion: ArrayLike) -> tuple[int, int]:
-    """The weighted earliness and tardiness of a schedule, in the instance's integer units.
+    """The weighted earliness and tardiness of a schedule, in the integer units of its `instance`.
 
     `order` lists the jobs from 0, and `completion` follows it. Raises InstanceError unless every job runs
     once, from its release date on, and after the job before it has ended.

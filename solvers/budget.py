@@ -11,7 +11,7 @@ MAX_EVALUATIONS = 2**62
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
-    """Either CPU seconds of the calling thread, or evaluations."""
+    """What a run may spend: either CPU `seconds` of the calling thread, or `evaluations`."""
 
     seconds: float | None = None
     evaluations: int | None = None

@@ -81,7 +81,7 @@ DECODER_NAMES = tuple(DECODERS)
 
 
 def solver_space(name: str) -> Space:
-    """The parameters of a built-in solver, with their defaults and tuning ranges."""
+    """The parameters of the built-in solver with this `name`, with their defaults and tuning ranges."""
     if name not in _SPACES:
         raise ParameterError(f"unknown solver {name!r}.{suggest(name, _SPACES)}")
     return _SPACES[name]

@@ -14,7 +14,10 @@ if TYPE_CHECKING:
 
 
 class Checkpoint(NamedTuple):
-    """The front when `fraction` of the budget was spent."""
+    """The front, as `points`, when `fraction` of the budget was spent.
+
+    By then the run had used so many `evaluations` and `cpu_seconds`.
+    """
 
     fraction: float
     evaluations: int
@@ -23,7 +26,10 @@ class Checkpoint(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """`order` holds 0-based job numbers, and `completion` follows `order`."""
+    """A schedule with its weighted `earliness` and `tardiness`.
+
+    `order` holds job numbers from 0, and `completion` has their times in that order.
+    """
 
     earliness: int
     tardiness: int
@@ -41,7 +47,16 @@ class Genotypes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`points` holds (earliness, tardiness) rows by rising earliness, in the instance's integer units."""
+    """What a run found.
+
+    Attributes:
+        instance: The jobs.
+        points: Rows of (earliness, tardiness) by rising earliness, in the instance's integer units.
+        evaluations: How many it made.
+        cpu_seconds: How long it took.
+        points_per_order: The mean number of points that one order decoded to.
+        checkpoints: The fronts along the way.
+    """
 
     instance: Instance = field(repr=False)
     points: NDArray[np.int64]
@@ -52,7 +67,7 @@ class Result:
     _genotypes: Genotypes = field(repr=False)
 
     def schedule(self, index: int) -> Schedule:
-        """The schedule of `points[index]`."""
+        """The schedule of the point in row `index`."""
         from solvers.compiled.orders import corner_times
 
         earliness, tardiness = self.points[index].tolist()

@@ -25,8 +25,13 @@ def solve(
 ) -> Result:
     """Run a solver and return every non-dominated point that it met.
 
-    Parameters that are left out take their defaults. `checkpoints` are rising fractions of the budget at
-    which to keep the front. A budget of `result.evaluations` repeats any run exactly.
+    Args:
+        instance: The jobs.
+        solver: One of `SOLVER_NAMES`.
+        budget: What it may spend. A budget of `result.evaluations` repeats any run exactly.
+        parameters: Those that are left out take their defaults.
+        seed: Decides every random choice.
+        checkpoints: Rising fractions of the budget at which to keep the front.
     """
     values = solver_space(solver).complete(parameters or {})
     if not all(earlier < later for earlier, later in pairwise([0, *checkpoints, 1])):
@@ -57,7 +62,14 @@ def decode(
     *,
     parameters: Mapping[str, Value] | None = None,
 ) -> Result:
-    """The trade-offs of one order of 0-based job numbers."""
+    """The trade-offs of one order of the jobs.
+
+    Args:
+        instance: The jobs.
+        order: Their numbers, from 0.
+        decoder: One of `DECODER_NAMES`.
+        parameters: May hold n_alpha for the decoder ws, or max_points for an-capped.
+    """
     values = decoder_space(decoder).complete(parameters or {})
     if not np.array_equal(np.sort(np.ravel(order)), np.arange(instance.size)):
         raise ParameterError(f"the order must name each of the {instance.size} jobs of {instance.name} once")
@@ -74,7 +86,7 @@ def decode(
 
 
 def warm_up(solver: str) -> None:
-    """Compile a solver, or load it from the cache. `solve` does this too, before its clock starts."""
+    """Compile a `solver`, or load it from the cache. `solve` does this too, before its clock starts."""
     (instance,) = generate_bky(3, 1, 0)
     choices = [{"decoder": name} for name in DECODER_NAMES] if solver == "dibea" else [{}]
     for parameters in choices:

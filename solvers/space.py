@@ -42,10 +42,16 @@ def _about(subject: str) -> Iterator[None]:
 class Parameter:
     """One setting of a solver.
 
-    `low` and `high` bound the tuning range of an integer or real parameter, both included; either may be
-    an expression in other parameters. `limits` gives the legal values where they exceed that range.
-    `values` lists the choices of a categorical or ordinal parameter. The parameter exists only while its
-    `condition`, such as `decoder == "ws"`, holds.
+    Attributes:
+        name: What it is called in a configuration.
+        kind: "integer", "real", "categorical" or "ordinal".
+        low: The least value of a number to tune over. It may be an expression in other parameters.
+        high: The greatest such value.
+        values: The choices of a categorical or ordinal parameter.
+        log: Whether the range is searched on a log scale.
+        default: The value to use if none is given.
+        condition: An expression such as `decoder == "ws"`. The parameter exists only while it holds.
+        limits: The least and greatest legal value, where those exceed the tuning range.
     """
 
     name: str
@@ -175,7 +181,7 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Space:
-    """A solver's parameters, each after those it depends on, and the combinations that are `forbidden`.
+    """A solver's `parameters`, each after those it depends on, and the `forbidden` combinations.
 
     `digits`, if given, is the number of decimal places to which tuned real values are rounded.
     """
@@ -213,7 +219,7 @@ class Space:
             return parameter.condition is None or parse_expression(parameter.condition).holds(values)
 
     def bounds(self, parameter: Parameter, values: Mapping[str, Value]) -> tuple[float, float]:
-        """The tuning range of an active numeric parameter. EmptyRangeError if `values` leave it empty."""
+        """The tuning range of an active number, `parameter`. EmptyRangeError if `values` leave it empty."""
         low, high = (_bound(parameter, bound, values) for bound in (parameter.low, parameter.high))
         if low > high or (parameter.log and low <= 0):
             given = ", ".join(f"{name} = {values[name]!r}" for name in sorted(parameter.depends_on))
@@ -223,11 +229,11 @@ class Space:
         return low, high
 
     def is_forbidden(self, values: Mapping[str, Value]) -> bool:
-        """Whether a rule forbids this configuration."""
+        """Whether a rule forbids the configuration `values`."""
         return self.broken_rule(values) is not None
 
     def broken_rule(self, values: Mapping[str, Value]) -> str | None:
-        """The first rule that forbids this configuration, if any does."""
+        """The first rule that forbids the configuration `values`, if any does."""
         with _about("forbidden combination"):
             return next((rule for rule in self.forbidden if parse_expression(rule).holds(values)), None)
 

@@ -9,7 +9,16 @@ from typing import Any
 from studies.model.errors import InputError, StudyError
 
 _HOMES = {
+    **dict.fromkeys(
+        ("StudySettings", "InstanceSettings", "BudgetSettings", "TuneSettings", "CompareSettings"),
+        "definition.settings",
+    ),
+    "ReferenceSettings": "definition.settings",
+    "SolverSettings": "definition.settings",
+    "ParameterSettings": "definition.own_settings",
     "Config": "model.configs",
+    "Report": "report.data",
+    "Verdict": "report.data",
     "ablate_study": "pipeline.ablation",
     "assess_fronts": "assess",
     "check_scenario": "pipeline.checking",
@@ -20,6 +29,7 @@ _HOMES = {
     "init_study": "definition.presets",
     "list_runs": "pipeline.status",
     "read_configs": "storage.configs",
+    "read_report": "pipeline.reporting",
     "replay_run": "pipeline.replay",
     "report_study": "pipeline.reporting",
     "run_scenario_tests": "pipeline.scenario",

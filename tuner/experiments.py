@@ -22,8 +22,14 @@ class TuningError(RuntimeError):
 class Experiment:
     """One run to make: a configuration on a case, which is an instance with a seed.
 
-    `index`, `instance` and `case` count from 0, and `configuration_id` from 1. With capping, the run
-    should stop once it has taken the time `bound`.
+    Attributes:
+        index: Its number, from 0.
+        configuration_id: The number of its configuration, from 1.
+        parameters: The values of the active parameters.
+        instance: The number of its instance, from 0.
+        case: The number of its case, from 0.
+        seed: The seed for the solver.
+        bound: With capping, the time after which the run should stop.
     """
 
     index: int
@@ -37,11 +43,15 @@ class Experiment:
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a run went. Lower scores are better; no score means that it crashed or hung.
+    """How a run went.
 
-    A `rejected` configuration cannot win, and is left out of the waves planned from then on. `seconds` is
-    the time that the run took, which a time budget and capping need. A run that was `capped` was stopped
-    early, so its score is only a lower bound. That is also assumed of a run that reached a lowered bound.
+    Attributes:
+        score: Lower is better. None means that the run crashed or hung.
+        error: What went wrong.
+        rejected: Whether the configuration must not win, nor be planned for again.
+        seconds: The time that the run took, which a time budget needs.
+        capped: Whether it was stopped early, so that its score is only a lower bound. That is also assumed of
+            a run that reached a lowered bound.
     """
 
     score: float | None

@@ -20,7 +20,8 @@ class Handout:
 
     def __init__(self, race: Race, ledger: Ledger, capping: Capping | None) -> None:
         self._race, self._ledger = race, ledger
-        self._limit, self._pacing = (capping.limit, Pacing(capping)) if capping else (None, None)
+        self._limit = capping.limit if capping else None
+        self._pacing = Pacing(capping) if capping else None
         self._waiting: deque[int] = deque()
         self._adopted = self._taken = 0
 

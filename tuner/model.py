@@ -24,6 +24,7 @@ from threadpoolctl import ThreadpoolController
 
 from tuner.encoding import Encoding
 from tuner.features import Features
+from tuner.reliability import reliability
 from tuner.runs import Floats
 from tuner.scores import Scores
 
@@ -50,15 +51,25 @@ class Model:
         self._prior = np.log([*PRIOR[:WEIGHTS], *[PRIOR[WEIGHTS] / max(axes, 1)] * axes])
         self.logs = self._prior.copy()
 
-    def fit(self, positions: Floats, scores: Scores, weights: Floats, steps: int) -> None:
+    def fit(
+        self, positions: Floats, scores: Scores, weights: Floats, steps: int, reweigh: bool = False
+    ) -> None:
         """Learn from `scores`. `positions` has a row for each observed configuration, in rising order.
 
-        A run counts as much as its entry in `weights`, which is the same within a case.
+        A run counts as much as its entry in `weights`, which is the same within a case. With `reweigh`,
+        those on noisy instances count less.
         """
         self.trials, self._row = np.unique(scores.runs.trial, return_inverse=True)
         self._blocks = self._features.of(positions)
         self._design(scores.runs.case, weights)
         self._observe(scores.loss)
+        if reweigh:
+            self._condition(scores)
+            residuals = self._loss - (self._covariance @ self._alpha)[self._row]
+            residuals -= self._case_effects(residuals)
+            weights = weights * reliability(scores.runs, residuals, self._row, self._covariance)
+            self._design(scores.runs.case, weights / weights.mean())
+            self._observe(scores.loss)
         # Steps follow the gradient's sign alone (Rprop), so round-off cannot change where they lead.
         stride, previous = np.full(len(self.logs), STRIDE), np.zeros(len(self.logs))
         for _ in range(steps):

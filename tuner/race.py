@@ -114,7 +114,7 @@ class Race:
         self._share_out(runs)
         evidence = self._positions[-WINDOW:], runs.trial, runs.case, np.nan_to_num(runs.score), runs.capped
         self._evidence = hashlib.sha256(b"".join(each.tobytes() for each in evidence)).digest()
-        self._is_fitted = False
+        self._is_fitted, self._earlier_logs = False, self._model.logs if self.has_learnt else None
         self.standing = standing = Standing(**self.recall("standing", self._fit))
         self._model.logs, self.has_learnt = standing.logs, True
         order = standing.trials[np.lexsort((standing.mean.round(9), standing.risky))]
@@ -124,8 +124,7 @@ class Race:
     def model(self) -> Model:
         """The model. After a `learn` that the notes answered, it is only now fitted."""
         if not self._is_fitted:
-            self.fit(self._model, self.scores, steps=0)
-            self._is_fitted = True
+            self._fit()
         return self._model
 
     @property
@@ -139,9 +138,9 @@ class Race:
 
     def score(self, runs: Runs) -> Scores:
         """The losses that suit the goal. Capping hides the slow runs on which a linear loss would rest."""
-        return Scores(
-            runs, linear=0 if self.goal != "mean" or runs.capped.any() else LINEAR_SHARES[self.is_late]
-        )
+        if self.goal != "mean":
+            return Scores(runs)
+        return Scores(runs, linear=0 if runs.capped.any() else LINEAR_SHARES[self.is_late], relative=True)
 
     def new_model(self) -> Model:
         """A model that has learnt nothing."""
@@ -150,24 +149,34 @@ class Race:
     def fit(self, model: Model, scores: Scores, steps: int) -> None:
         """Fit `model`. An instance that comes up more often gets no more say by that."""
         runs = scores.runs
-        weights = (scores.scale / scores.scale.max() if self.goal == "mean" else 1) / self.shares[
-            runs.instance
-        ]
+        weights = (self._stakes(scores) / self.shares)[runs.instance]
         weights = (weights / weights.mean()).clip(min=1e-4)
-        model.fit(self._positions[np.unique(runs.trial)], scores, weights, steps)
+        model.fit(
+            self._positions[np.unique(runs.trial)], scores, weights, steps, reweigh=len(self.shares) > 1
+        )
 
     def _fit(self) -> Arrays:
         steps = 2 if len(self.scores.runs) > WINDOW / 2 else 4
-        self.fit(self._model, self.scores, steps if self.has_learnt else STEPS_FROM_PRIOR)
+        self._model = self.new_model()
+        if self._earlier_logs is not None:
+            self._model.logs = self._earlier_logs
+        self.fit(self._model, self.scores, STEPS_FROM_PRIOR if self._earlier_logs is None else steps)
         self._is_fitted, trials = True, self._model.trials
         risky = self.hazards.risky(self._positions[trials])
         return Standing(trials, *self._model.standing(), risky, self._model.logs)._asdict()
 
+    def _stakes(self, scores: Scores) -> Floats:
+        """How much say each instance has."""
+        if self.goal != "mean":
+            return np.ones(len(self.shares))
+        scales = group_means(scores.runs.instance, scores.scale / scores.scale.max())
+        return np.pad(scales, (0, len(self.shares) - len(scales)))
+
     def _share_out(self, runs: Runs) -> None:
         shares, count = np.ones(len(self.shares)), len(self.shares)
         if self.goal == "mean" and len(np.unique(self.scores.runs.instance)) == count:
-            scales = group_means(self.scores.runs.instance, self.scores.scale / self.scores.scale.max())
-            shares = EVEN_SHARE + (1 - EVEN_SHARE) * scales / scales.mean()
+            stakes = self._stakes(self.scores)
+            shares = EVEN_SHARE + (1 - EVEN_SHARE) * stakes / stakes.mean()
         suspect = self.hazards.suspect
         if suspect.any() and not suspect.all():
             wanted = SUSPECT_SHARE / (1 - SUSPECT_SHARE) * shares[~suspect].sum() / shares[suspect].sum()

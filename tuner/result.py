@@ -87,7 +87,7 @@ class Tuned:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Tuned":
-        """Rebuild a result from what `to_json` returned."""
+        """Rebuild a result from the `data` that `to_json` returned."""
         fields = dict(data)
         found = fields.pop("format", None)
         if found != FORMAT:

@@ -61,3 +61,17 @@ BLOCK = 48
 def group_means(groups: NDArray[Any], values: Floats) -> Floats:
     """The mean of `values` for each number in `groups`, and 0 for a number that is missing."""
     return np.bincount(groups, values) / np.bincount(groups).clip(min=1)
+
+
+def group_medians(groups: NDArray[Any], values: Floats) -> Floats:
+    """The same with the median."""
+    counts, ordered = np.bincount(groups), values[np.lexsort((values, groups))]
+    starts = (counts.cumsum() - counts).clip(max=len(values) - 1)
+    middles = ordered[starts + (counts - 1).clip(min=0) // 2] / 2 + ordered[starts + counts // 2] / 2
+    return np.where(counts > 0, middles, 0)
+
+
+def rows_by(groups: NDArray[Any]) -> list[Integers]:
+    """The rows of each number that is in `groups`."""
+    order = groups.argsort(kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(groups[order])) + 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tuner.runs import Flags, Floats, Runs, group_means
+from tuner.runs import Flags, Floats, Runs, group_means, group_medians, rows_by
 
 LARGEST_SCORE = 1e300
 PENALTY = 2.0
@@ -21,21 +21,23 @@ class Scores:
     With `linear`, the loss is gap / scale itself over that share of the later runs' gaps. Weighted by the
     scale, such a loss sums to the mean score.
 
+    With `relative`, positive scores such as times are taken to change in proportion. A case's scale then
+    follows its median score, which is known far better than its median gap.
+
     Attributes:
         raw: The score, or a finite penalty.
-        scale: That of the run's instance.
+        scale: That of the run's case.
         loss: The comparable score.
     """
 
-    def __init__(self, runs: Runs, *, linear: float = 0) -> None:
+    def __init__(self, runs: Runs, *, linear: float = 0, relative: bool = False) -> None:
         self.runs = runs
         raw = runs.score.clip(-LARGEST_SCORE, LARGEST_SCORE)
         best_of_case = np.full(runs.case.max() + 1, np.nan)
         np.fmin.at(best_of_case, runs.case, raw)
         best = best_of_case[runs.case]
         gap, self.scale = raw - best, np.full(len(runs), np.nan)
-        order = runs.instance.argsort(kind="stable")
-        for rows in np.split(order, np.flatnonzero(np.diff(runs.instance[order])) + 1):
+        for rows in rows_by(runs.instance):
             if (positive := gap[rows][gap[rows] > 0]).size:
                 self.scale[rows] = np.median(positive)
             if (failed := rows[np.isnan(raw[rows])]).size:
@@ -45,6 +47,9 @@ class Scores:
         self.scale[np.isnan(self.scale)] = np.median(known) if known.size else 1
         gap = np.where(np.isnan(gap), PENALTY * self.scale, gap)
         self.raw = np.where(runs.failed, best + gap, raw)
+        if relative and (self.raw > 0).all() and (gap > 0).any():
+            level = group_medians(runs.case, np.where(runs.failed, best, raw))[runs.case]
+            self.scale = level * np.median((gap / level)[gap > 0])
         with np.errstate(over="ignore"):
             ratio = (gap / self.scale).clip(max=LARGEST_SCORE)
         self._knee = float(np.quantile(ratio[len(ratio) // 2 :], linear)) if linear else 0.0

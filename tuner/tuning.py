@@ -16,7 +16,16 @@ from tuner.budget import Budget
 from tuner.conclusion import conclude
 from tuner.encoding import MOST_DRAWS, Encoding, Point
 from tuner.ending import Ending
-from tuner.experiments import GOALS, MINIMUM_RUNS, Capping, Experiment, Goal, Outcome, TuningError
+from tuner.experiments import (
+    GOALS,
+    MINIMUM_RUNS,
+    Capping,
+    Configuration,
+    Experiment,
+    Goal,
+    Outcome,
+    TuningError,
+)
 from tuner.handout import Handout
 from tuner.ledger import Ledger
 from tuner.model import one_thread
@@ -137,7 +146,7 @@ class Tuning:
         return self._handout.take()
 
     def tell(self, experiment: Experiment, outcome: Outcome) -> None:
-        """Report how an experiment went, in any order."""
+        """Report the `outcome` of an `experiment`, in any order."""
         self._handout.enter(experiment.index, outcome)
 
     def result(self) -> Tuned:
@@ -152,6 +161,10 @@ class Tuning:
             with one_thread():
                 self._result = self._conclude()
         return self._result
+
+    def trial_values(self) -> list[tuple[Configuration, float]]:
+        """The parameters and the value of each trial that has ended and did not fail, as Optuna has them."""
+        return [(trial.params, trial.value) for trial in self._trials.ended if trial.value is not None]
 
     def close(self) -> None:
         """Let go of the storage."""

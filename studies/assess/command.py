@@ -12,7 +12,7 @@ from studies.model.grouping import group_by
 from studies.model.notices import notify, suggest
 from studies.model.out import OUTPUTS, STORE_FILE, check_folder
 from studies.model.versions import software_versions
-from studies.report.data import Report, ReportData, RunRecord
+from studies.report.data import Report, ReportData, RunRecord, check_control
 from studies.report.output import LISTING
 from studies.report.wording import counted, goals
 from studies.report.writer import write_report
@@ -35,6 +35,7 @@ def assess_fronts(
     reference_point: PerInstance = (),
     bounds: PerInstance = (),
     unscaled: bool = False,
+    control: str | None = None,
 ) -> Report:
     """Score and test the fronts in `files` (files or folders), and write a report into `out`.
 
@@ -45,6 +46,9 @@ def assess_fronts(
     is numbers or text such as "11,11", and `bounds` pairs of numbers or text such as "0:1,0:10". Either may
     also be a mapping from instance names, or a list of texts such as "zdt1=11,11". With `unscaled`, the
     indicators are in the objectives' own units.
+
+    With `solver_folders`, folders name the solvers and files the instances. `significance` is the level of
+    the tests, `title` the page's heading, and `control` the solver that the table of problems tests against.
     """
     if not 0 < significance < 1:
         raise InputError(f"--significance must lie between 0 and 1, not {significance}")
@@ -70,6 +74,8 @@ def assess_fronts(
         check_pairing(read, records)
     known = known_references(reference, reference_point, bounds, unscaled)
     scales = known.scales(list(dict.fromkeys((one.size, one.instance) for one in records)), names, senses)
+    solvers = list(dict.fromkeys(record.solver for record in records))
+    check_control(control, solvers)
     _announce(records, names, senses)
 
     words = ["paretune", "assess", *map(str, sources), "--out", str(out), "--significance", str(significance)]
@@ -78,6 +84,7 @@ def assess_fronts(
         (raised, ["--maximise", ",".join(raised)]),
         (paired, ["--paired"]),
         (solver_folders, ["--solver-folders"]),
+        (control, ["--control", str(control)]),
         (title != _TITLE, ["--title", title]),
     ):
         if given:
@@ -85,7 +92,8 @@ def assess_fronts(
     words += option_words(known)
     data = ReportData(
         title=title,
-        solvers=list(dict.fromkeys(record.solver for record in records)),
+        solvers=solvers,
+        control=control,
         runs=records,
         objectives=names,
         maximise=senses,

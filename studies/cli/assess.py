@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import studies
-from studies.cli.study import show_report
+from studies.cli.study import Control, show_report
 
 
 def assess(
@@ -42,6 +42,7 @@ def assess(
     unscaled: Annotated[
         bool, Option("--unscaled", help="Give indicators in the objectives' own units.")
     ] = False,
+    control: Control = None,
 ) -> None:
     """Indicators, tests and a report for fronts made elsewhere."""
     report = studies.assess_fronts(
@@ -57,5 +58,6 @@ def assess(
         reference_point=reference_point or (),
         bounds=bounds or (),
         unscaled=unscaled,
+        control=control,
     )
     show_report(report)

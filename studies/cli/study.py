@@ -24,6 +24,10 @@ Scheduler = Annotated[
 ]
 OnlySolver = Annotated[str | None, Option(metavar="LABEL", help="Only this solver.")]
 OnlySize = Annotated[str | None, Option(metavar="N", help="Only this size or group.")]
+Control = Annotated[
+    str | None,
+    Option(metavar="LABEL", help="The solver that the table of problems tests the others against."),
+]
 RetryFailed = Annotated[bool, Option("--retry-failed", help="Make the failed runs again.")]
 
 
@@ -125,9 +129,9 @@ def export(
     sys.stdout.write(studies.export_configs(folder, format, solver=solver, size=size, repeat=repeat))
 
 
-def report(folder: Folder) -> None:
+def report(folder: Folder, control: Control = None) -> None:
     """Rebuild the report from the stored runs."""
-    show_report(studies.report_study(folder))
+    show_report(studies.report_study(folder, control=control))
 
 
 def status(

@@ -1,15 +1,26 @@
 """The keys of a `[[solvers]]` entry that describe the user's own solver."""
 
-from typing import Any, Literal, Self
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, field_validator, model_validator
 
 from solvers.space import Parameter, Space
 from studies.model.notices import suggest
 
 
 class ParameterSettings(BaseModel):
-    """One entry of a solver's `space` table. `Parameter` checks the values."""
+    """One parameter in a solver's `space`.
+
+    Attributes:
+        type: "integer", "real", "categorical", or "ordinal" for choices that have an order.
+        range: The least and the greatest value of a number.
+        values: The choices.
+        log: Whether to search the range on a log scale.
+        default: The value that tuning has to beat.
+        condition: An expression. The parameter exists only while it is true.
+        switch: For a command, the text before the value.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -45,12 +56,18 @@ class ParameterSettings(BaseModel):
         )
 
 
+def _text_or_callable(given: Any) -> Any:
+    if given is not None and not isinstance(given, str) and not callable(given):
+        raise ValueError(f'{given!r:.60} should be a function, or text such as "file.py:name"')
+    return given
+
+
 class OwnSolverSettings(BaseModel):
     """A `function` or a `command`, with its parameter space. A built-in solver gives none of these keys."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    function: str | None = None
+    function: Annotated[str | Callable[..., Any] | None, PlainValidator(_text_or_callable)] = None
     command: list[str] | None = Field(default=None, min_length=1)
     space: dict[str, ParameterSettings] = {}
     forbidden: list[str] = []
@@ -79,7 +96,9 @@ class OwnSolverSettings(BaseModel):
     def _check_own_keys(self) -> Self:
         if self.function is not None and self.command is not None:
             raise ValueError("give either 'function' or 'command', not both")
-        if not self.is_own and (self.space or self.timeout):
+        if not self.is_own and (
+            self.space or (self.timeout and not getattr(self, "name", "").startswith("pymoo:"))
+        ):
             raise ValueError("'space' and 'timeout' belong to a solver with a 'function' or a 'command'")
         if self.command is None and any(entry.switch is not None for entry in self.space.values()):
             raise ValueError("'switch' belongs to a solver with a 'command'")

@@ -9,6 +9,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainValidator,
     TypeAdapter,
     field_validator,
     model_validator,
@@ -18,6 +19,7 @@ from instances import ReadOptions
 from instances.instance import MAX_JOBS
 from solvers import Budget
 from studies.definition.own_settings import OwnSolverSettings
+from studies.model.fronts import MAX_OBJECTIVES
 from studies.model.notices import suggest
 from studies.model.runs import Size
 from tuner import MINIMUM_RUNS
@@ -40,6 +42,23 @@ Patterns = Annotated[
     Field(min_length=1),
     BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
 ]
+
+
+def _count_or_list(least: int) -> PlainValidator:
+    counts, names = TypeAdapter(Annotated[int, Field(ge=least, le=MAX_COUNT, strict=True)]), TypeAdapter(Name)
+
+    def check(given: Any) -> Any:
+        if isinstance(given, str):
+            raise ValueError(f'give a number, or a list such as ["{given}"]')
+        if not isinstance(given, list | dict):
+            return counts.validate_python(given)
+        if len(given) < least:
+            raise ValueError("the list is empty")
+        for name in given if isinstance(given, dict) else ():
+            names.validate_python(name, strict=True)
+        return given
+
+    return PlainValidator(check)
 
 
 class Section(BaseModel):
@@ -71,9 +90,21 @@ class Section(BaseModel):
 
 
 class InstanceSettings(Section):
-    """Where the instances come from, and how many of each size serve for tuning and for comparing.
+    """Where the instances come from, and which serve for tuning and for comparing.
 
-    The keys of `ReadOptions` are taken too.
+    The keys of `instances.ReadOptions` are taken too.
+
+    Attributes:
+        generate: "bky" generates lists of jobs.
+        files: Files, folders or patterns of lists of jobs.
+        groups: For another problem, the files of each group. Each group is tuned and judged on its own.
+        sizes: The numbers of jobs to generate, or to pick from the files.
+        train: How many instances of each size to tune on. It may also list them: as names, as paths, as
+            any objects, or as a dict from names to objects. A name such as "pymoo:zdt1" is pymoo's problem.
+        test: The same for the instances to compare on.
+        test_on_train: Allows testing on training instances. Without `test`, those are the test instances.
+        objectives: The names of the 1 to 15 objectives. Jobs and pymoo's problems need none.
+        maximise: The names of those for which more is better.
     """
 
     model_config = ConfigDict(extra="allow")
@@ -82,10 +113,30 @@ class InstanceSettings(Section):
     files: Patterns | None = None
     groups: Annotated[dict[Name, Patterns], Field(min_length=1)] | None = None
     sizes: Annotated[list[Annotated[int, Field(ge=1, le=MAX_JOBS)]], Field(min_length=1)] | None = None
-    train: Annotated[int, Field(ge=0, le=MAX_COUNT)] = 0
-    test: Count
-    objectives: Annotated[list[Name], Field(min_length=2, max_length=3)] = ["earliness", "tardiness"]
+    train: Annotated[int | list[Any] | dict[str, Any], _count_or_list(least=0)] = 0
+    test: Annotated[int | list[Any] | dict[str, Any] | None, _count_or_list(least=1)] = None
+    test_on_train: bool = False
+    objectives: Annotated[list[Name], Field(min_length=1, max_length=MAX_OBJECTIVES)] = [
+        "earliness",
+        "tardiness",
+    ]
     maximise: list[str] = []
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether the instances are listed, and not drawn."""
+        return isinstance(self.train, list | dict) or isinstance(self.test, list | dict)
+
+    @property
+    def counts(self) -> tuple[int, int]:
+        """How many instances of each size are drawn for training, and how many are tested on."""
+        assert isinstance(self.train, int)
+        return self.train, self.test if isinstance(self.test, int) else self.train
+
+    @property
+    def needed(self) -> int:
+        """How many distinct instances that takes."""
+        return self.counts[0] if self.test_on_train else sum(self.counts)
 
     @classmethod
     def known_keys(cls) -> Iterable[str]:
@@ -99,7 +150,16 @@ class InstanceSettings(Section):
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
-        self._require_one("generate", "files", "groups")
+        if self.test is None and not (self.test_on_train and self.train):
+            raise ValueError("test is missing. Give the number of test instances, or a list of them")
+        if self.is_listed and (
+            self.generate or any(isinstance(n, int) and n for n in (self.train, self.test))
+        ):
+            raise ValueError("train and test must both be lists, or else both be numbers, as generate needs")
+        if not self.is_listed or (self.files and self.groups):
+            self._require_one("generate", "files", "groups")
+        if not self.is_listed and self.test_on_train and self.counts[1] > self.counts[0]:
+            raise ValueError("with test_on_train, test cannot be more than train")
         if self.generate and self.sizes is None:
             raise ValueError("generate needs sizes, such as sizes = [20, 40]")
         if self.sizes and len(set(self.sizes)) < len(self.sizes):
@@ -114,7 +174,7 @@ class InstanceSettings(Section):
     def _check_objectives(self) -> Self:
         if self.groups and "objectives" not in self.model_fields_set:
             raise ValueError('groups need the names of the objectives, such as objectives = ["cost", "time"]')
-        if not self.groups and self.model_fields_set & {"objectives", "maximise"}:
+        if (self.generate or self.files) and self.model_fields_set & {"objectives", "maximise"}:
             raise ValueError("objectives and maximise go with groups. Jobs have earliness and tardiness")
         if len(set(self.objectives)) < len(self.objectives):
             raise ValueError(f"objectives names one twice: {self.objectives}")
@@ -125,7 +185,13 @@ class InstanceSettings(Section):
 
 
 class BudgetSettings(Section):
-    """What one run may spend."""
+    """What one run may spend. Give exactly one of these.
+
+    Attributes:
+        seconds_per_job: CPU seconds for each job of the instance.
+        seconds: CPU seconds.
+        evaluations: Evaluations of the objectives.
+    """
 
     seconds_per_job: Seconds | None = None
     seconds: Seconds | None = None
@@ -144,7 +210,16 @@ class BudgetSettings(Section):
 
 
 class TuneSettings(Section):
-    """How often each solver is tuned per size, and the runs, sampler, goal and start of a tuning."""
+    """How each solver is tuned.
+
+    Attributes:
+        runs: The most runs of one tuning.
+        repeats: How many independent tunings each solver gets at each size.
+        sampler: "race", "tpe", "cmaes", "gp" or "random".
+        goal: "balanced" gives every instance the same say, and "mean" seeks the least mean score.
+        start_from: A folder or a configs.json whose results are tried first.
+        chain: Whether each size starts from the result of the size before it.
+    """
 
     runs: Annotated[int, Field(ge=MINIMUM_RUNS, le=MAX_COUNT)] = 400
     repeats: Annotated[int, Field(ge=1, le=MAX_REPEATS)] = 1
@@ -162,17 +237,35 @@ class TuneSettings(Section):
 
 
 class CompareSettings(Section):
-    """The runs per solver and test instance, and how they are judged."""
+    """How the solvers are compared.
+
+    Attributes:
+        runs: The runs of each solver on each test instance.
+        significance: The level of the tests.
+        segments: Whether to judge also by the schedules between the corners of an order of jobs.
+        defaults: Whether each tuned solver's default takes part too.
+        across_sizes: Whether each size's configurations also run on every other size.
+        control: The label of the solver that the table of problems tests the others against. By default it
+            is the first.
+    """
 
     runs: Count = 20
     significance: Annotated[float, Field(gt=0, lt=1)] = 0.01
     segments: bool = False
     defaults: bool = False
     across_sizes: bool = False
+    control: str | None = None
 
 
 class ReferenceSettings(Section):
-    """What is known of the objectives. A table in place of a value gives one for each instance, by name."""
+    """What is known of the objectives. A table in place of a value gives one for each instance, by name.
+
+    Attributes:
+        fronts: A file with the known front, or a folder with one for each instance.
+        bounds: For each objective, the low and high value to scale by.
+        point: The reference point of the hypervolume.
+        unscaled: Whether the indicators are in the objectives' own units.
+    """
 
     fronts: Annotated[str, Field(min_length=1)] | None = None
     bounds: dict[str | None, list[list[Number]]] = {}
@@ -186,7 +279,23 @@ class ReferenceSettings(Section):
 
 
 class SolverSettings(Section, OwnSolverSettings):
-    """One `[[solvers]]` entry. Parameter values are checked against the solver's space, not here."""
+    """One solver of a study.
+
+    Attributes:
+        name: A built-in solver, one of pymoo's such as "pymoo:nsga2", or any name for your own.
+        label: Its name in the results. By default it is `name`, without "pymoo:".
+        function: Your solver, as any callable or as "file.py:name".
+        command: Your solver, as the words of a command line.
+        space: The parameters of your solver, by name.
+        forbidden: Expressions for the combinations never to try.
+        timeout: The wall seconds after which a run counts as hung.
+        tune: False runs it with its defaults and the `fixed` values.
+        config_from: The label of a solver whose tuned configuration it borrows.
+        fixed: Values of parameters that are not to be tuned.
+        ranges: Other ranges or choices to tune over.
+        starts: Configurations to try first.
+        deterministic: Whether the seed makes no difference, so that tuning repeats no run.
+    """
 
     model_config = Section.model_config
 
@@ -216,7 +325,19 @@ class SolverSettings(Section, OwnSolverSettings):
 
 
 class StudySettings(Section):
-    """The whole file."""
+    """A whole study, with the keys of a study file.
+
+    Attributes:
+        format: The version of these keys.
+        title: The heading of the report.
+        seed: Decides every random choice.
+        instances: What to tune and to compare on.
+        budget: What one run may spend.
+        tune: How to tune.
+        compare: How to compare.
+        reference: What is known of the objectives.
+        solvers: What to tune and compare.
+    """
 
     format: Literal[1] = 1
     title: str | None = None
@@ -233,7 +354,7 @@ class StudySettings(Section):
         if self.instances.groups and self.budget.seconds_per_job:
             raise ValueError("budget.seconds_per_job needs a number of jobs. With groups, use seconds")
         for entry in self.solvers:
-            if self.instances.groups and not entry.is_own:
+            if self.instances.groups and not entry.is_own and not entry.name.startswith("pymoo:"):
                 raise ValueError(
                     f"solver {entry.name!r} has no function or command, and only your own solvers take the "
                     "files of instances.groups. For lists of jobs, use instances.files"

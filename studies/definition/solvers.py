@@ -9,13 +9,14 @@ from solvers import Budget, solver_space
 from solvers.space import ParameterError, Space, Value
 from studies.definition.own_settings import OwnSolverSettings
 from studies.definition.probing import never_active, probe_space
+from studies.definition.pymoo_spaces import PREFIX, load_algorithm
 from studies.definition.settings import SolverSettings
 from studies.model.errors import InputError
 from studies.model.notices import notify, suggest
 from studies.model.protocols import Target
 from studies.targets.built_in import BuiltIn
 from studies.targets.command import load_command
-from studies.targets.function import load_function
+from studies.targets.function import load_callable, load_function
 from studies.targets.own import OwnSolver
 
 
@@ -62,7 +63,7 @@ def load_solvers(entries: Sequence[SolverSettings], folder: Path, budget: Budget
     """Check every entry. Files are relative to `folder`, and `budget` shows the kind of budget."""
     solvers: dict[str, Solver] = {}
     for entry in entries:
-        label = entry.label or entry.name
+        label = entry.label or entry.name.removeprefix("" if entry.is_own else PREFIX)
         with about_solver(label):
             if label in solvers:
                 raise InputError("it is listed twice. Give each entry a label of its own")
@@ -87,6 +88,8 @@ def about_solver(label: str) -> Iterator[None]:
 def load_own_solver(settings: OwnSolverSettings, folder: Path, budget: Budget | None = None) -> OwnSolver:
     """Check all that can be checked without a run. Paths in `settings` are relative to `folder`."""
     space, folder = settings.own_space(), folder.absolute()
+    if callable(settings.function):
+        return OwnSolver(load_callable(settings.function, folder), settings.timeout)
     if settings.command is None:
         return OwnSolver(load_function(settings.function or "", folder), settings.timeout)
     switches = {name: entry.switch for name, entry in settings.space.items()}
@@ -116,7 +119,11 @@ def _load(label: str, entry: SolverSettings, folder: Path, budget: Budget) -> So
         target, full_space = load_own_solver(entry, folder, budget), entry.own_space()
         space = full_space
     else:
-        target, full_space = BuiltIn(entry.name), solver_space(entry.name)
+        if entry.name.startswith(PREFIX):
+            function, full_space = load_algorithm(entry.name, folder.absolute())
+            target = OwnSolver(function, entry.timeout)
+        else:
+            target, full_space = BuiltIn(entry.name), solver_space(entry.name)
         space = replace(full_space, forbidden=(*full_space.forbidden, *entry.forbidden))
     space = space.restrict(entry.fixed, entry.ranges)
     has_choices = not all(parameter.is_fixed for parameter in space.parameters)

@@ -45,10 +45,7 @@ def load_pools(origin: Origin) -> Pools:
     """
     settings = origin.settings
     if settings.generate:
-        return {
-            size: generated(origin, size, settings.train + settings.test)
-            for size in sorted(settings.sizes or ())
-        }
+        return {size: generated(origin, size, settings.needed) for size in sorted(settings.sizes or ())}
     pools = _read_groups(origin) if settings.groups else _read_jobs(origin)
     for size, members in pools.items():
         pools[size] = sorted(
@@ -96,14 +93,13 @@ def _read_jobs(origin: Origin) -> Pools:
 
 def _read_groups(origin: Origin) -> Pools:
     return {
-        group: [
-            _read_opaque(origin, file) for file in _sources(origin, patterns, f"instances.groups.{group}")
-        ]
+        group: [read_opaque(origin, file) for file in _sources(origin, patterns, f"instances.groups.{group}")]
         for group, patterns in (origin.settings.groups or {}).items()
     }
 
 
-def _read_opaque(origin: Origin, source: str) -> Member:
+def read_opaque(origin: Origin, source: str) -> Member:
+    """An instance of another problem, from the file `source`."""
     path = (origin.folder / source).absolute()
     try:
         if path.stat().st_size > MAX_OPAQUE_BYTES:

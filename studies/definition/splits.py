@@ -13,7 +13,7 @@ from studies.model.runs import Size
 
 @dataclass(frozen=True)
 class ListedInstances:
-    """A problem whose training and test instances are given outright."""
+    """A problem whose training and test instances are given outright, as a scenario's are."""
 
     splits: dict[Size, Split]
 
@@ -41,21 +41,24 @@ class DrawnInstances:
 
 def _draw(origin: Origin, size: Size, pool: Sequence[Member], earlier: Rosters) -> Split:
     """Keep the `earlier` instances where they are, and fill up from the front of `pool`."""
-    settings = origin.settings
-    if settings.generate and len(earlier.compare) > settings.test:
-        pool = generated(origin, int(size), settings.train + len(earlier.compare))
+    settings, (train_count, test_count) = origin.settings, origin.settings.counts
+    if settings.generate and len(earlier.compare) > test_count:
+        pool = generated(origin, int(size), train_count + len(earlier.compare))
     unused = {member.instance.digest: member for member in pool}
     train = [_claim(entry, unused, size, pool) for entry in earlier.tune]
-    test = [_claim(entry, unused, size, pool) for entry in earlier.compare]
+    if settings.test_on_train and not earlier.tune:  # The comparison came first, and had the first of them.
+        train = [_claim(entry, unused, size, pool) for entry in earlier.compare]
+    test = [] if settings.test_on_train else [_claim(entry, unused, size, pool) for entry in earlier.compare]
     names = {member.name for member in train + test}
     spare = iter(unused.values())
-    for members, wanted in ((train, settings.train), (test, settings.test)):
+    for members, wanted in ((train, train_count), (test, settings.needed - train_count)):
         while len(members) < wanted:
             if (member := next(spare, None)) is None:
                 raise _too_few(origin, size, len(pool))
             members.append(member._replace(name=_free_name(member, names)))
             names.add(members[-1].name)
-    return Split(train, test[: settings.test], test[settings.test :])
+    test = train if settings.test_on_train else test
+    return Split(train, test[:test_count], test[test_count:])
 
 
 def _claim(entry: Listed, unused: dict[str, Member], size: Size, pool: Sequence[Member]) -> Member:
@@ -82,6 +85,6 @@ def _too_few(origin: Origin, size: Size, found: int) -> InputError:
     way_out = ", or choose among the sizes with instances.sizes" if settings.files else ""
     return InputError(
         f"{origin.source}: too few instances of size {size} to split: train = {settings.train} and "
-        f"test = {settings.test} need {settings.train + settings.test} distinct ones, and there are {found}. "
+        f"test = {settings.test} need {settings.needed} distinct ones, and there are {found}. "
         f"Lower them{way_out}."
     )

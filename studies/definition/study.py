@@ -1,5 +1,6 @@
 """A study, however it was defined."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,7 +11,11 @@ from studies.model.documents import Pin
 from studies.model.fingerprints import derived_seed
 from studies.model.protocols import Evaluator, Problem
 from studies.model.runs import TUNE, Size
+from studies.model.scales import KnownScale
 from tuner import Capping
+
+IN_PYTHON = "the study"
+"""The `source` of a study that is no file. Its paths start from the working folder."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +33,7 @@ class Study:
         capping: Lets a tuning stop slow runs early.
         evaluator: Gives the costs, if the runs themselves do not.
         workers: How many to use if the command does not say. None means one for each core.
+        own_scales: Gives what the test instances know of their own objectives, such as a true front.
     """
 
     source: str
@@ -47,6 +53,7 @@ class Study:
     capping: Capping | None = None
     evaluator: Evaluator | None = None
     workers: int | None = None
+    own_scales: Callable[[], dict[tuple[Size, str], KnownScale]] = dict
 
     @property
     def tuning_budget(self) -> float:

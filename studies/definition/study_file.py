@@ -1,31 +1,45 @@
-"""Reading a study file or preset."""
+"""Reading a study from a file, a preset or Python objects."""
 
+import os
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from instances.decoding import read_text
+from studies.definition.fit import check_fit, objectives_of
+from studies.definition.listed import ListedProblem
 from studies.definition.presets import PRESETS, preset_text
+from studies.definition.python_study import as_table, as_text
 from studies.definition.settings import READ_OPTIONS, StudySettings
 from studies.definition.solvers import Solver, load_solvers, untuned_twins
 from studies.definition.sources import Origin
 from studies.definition.splits import DrawnInstances
-from studies.definition.study import Study
+from studies.definition.study import IN_PYTHON, Study
 from studies.model.documents import Pin
-from studies.model.errors import InputError
+from studies.model.errors import LOADING, InputError, StudyWhileLoading
 from studies.model.notices import notify, suggest
 from studies.model.runs import COMPARE, TUNE
 
 LONGEST_QUOTE = 60
 
+StudySource = str | Path | Mapping[str, Any] | StudySettings
 
-def load_study(source: str | Path, first_format: int | None = None) -> Study:
-    """The study in the file `source`, or else the preset of that name, as it was in `first_format`."""
+
+def load_study(source: StudySource, first_format: int | None = None) -> Study:
+    """The study in `source`: Python objects, a file, or that preset as it was in `first_format`."""
+    if os.environ.get(LOADING):
+        raise StudyWhileLoading
+    if isinstance(source, Mapping | StudySettings):
+        table = as_table(source)
+        return replace(_study(lambda: table, as_text(table), IN_PYTHON), title=table.get("title") or "Study")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a study is a dict, a StudySettings, a file or a preset, not {source!r:.60}")
     if Path(source).is_file():
         return parse_study(read_text(Path(source)), str(source))
     if str(source) not in PRESETS:
@@ -40,35 +54,46 @@ def load_study(source: str | Path, first_format: int | None = None) -> Study:
 
 def parse_study(text: str, source: str) -> Study:
     """The study that `text` describes. Its paths start from the folder of the file `source`."""
+    return _study(lambda: _parse(text), text, source)
+
+
+def _study(read: Callable[[], dict[str, Any]], text: str, source: str) -> Study:
     try:
-        settings = _parse(text)
+        settings = _validate(read())
+        origin = Origin(source, settings.instances, settings.seed)
+        listed = ListedProblem(origin) if settings.instances.is_listed else None
         solvers = load_solvers(settings.solvers, Path(source).parent, settings.budget.at(1))
         solvers += tuple(untuned_twins(solvers)) if settings.compare.defaults else ()
+        objectives = objectives_of(settings, listed)
+        check_fit(settings, solvers, listed)
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-    objectives = tuple(settings.instances.objectives)
+        raise InputError(f"{source}: {str(error).removeprefix(f'{source}: ')}") from None
     return Study(
         source=source,
         text=text,
         title=settings.title or Path(source).stem,
         seed=settings.seed,
-        problem=DrawnInstances(Origin(source, settings.instances, settings.seed)),
+        problem=listed or DrawnInstances(origin),
         solvers=solvers,
-        pins=tuple(_pins(settings, solvers)),
+        pins=tuple(_pins(settings, solvers, listed)),
         tune=settings.tune,
         compare=settings.compare,
         reference=settings.reference,
         objectives=objectives,
         maximise=tuple(name in settings.instances.maximise for name in objectives),
         budgets=settings.budget,
+        own_scales=(lambda: listed.scales) if listed else dict,
     )
 
 
-def _parse(text: str) -> StudySettings:
+def _parse(text: str) -> dict[str, Any]:
     try:
-        table = tomllib.loads(text)
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid TOML: {error}{_toml_hint(text, str(error))}") from None
+
+
+def _validate(table: dict[str, Any]) -> StudySettings:
     if isinstance(table.get("format"), int) and table["format"] > 1:
         raise InputError(f"format {table['format']} is from a newer release. Upgrade paretune to read it.")
     try:
@@ -112,9 +137,15 @@ def _explain(problem: Any) -> str:
     return f"{place} = {repr(problem['input'])[:LONGEST_QUOTE]}: {expected}"
 
 
-def _pins(settings: StudySettings, solvers: Sequence[Solver]) -> Iterator[Pin]:
+def _pins(settings: StudySettings, solvers: Sequence[Solver], listed: ListedProblem | None) -> Iterator[Pin]:
     yield Pin("kind", "study")
-    instances = settings.instances.model_dump(mode="json")
+    instances = settings.instances.model_dump(mode="json", exclude={"train", "test"})
+    instances["train"] = "a list" if listed else settings.instances.train
+    if listed:
+        trained_on = [(member.name, member.instance.digest) for _, member in listed.train]
+        yield Pin("the list or content of instances.train", trained_on, TUNE)
+    else:
+        yield Pin("instances.test_on_train", settings.instances.test_on_train)
     for key in ("generate", "train", "objectives", "maximise", *READ_OPTIONS):
         yield Pin(f"instances.{key}", instances.get(key))
     for stage in (TUNE, COMPARE):
@@ -125,7 +156,7 @@ def _pins(settings: StudySettings, solvers: Sequence[Solver]) -> Iterator[Pin]:
     yield Pin("tune.sampler", settings.tune.sampler, TUNE)
     yield Pin("compare.segments", settings.compare.segments, COMPARE)
     for solver in solvers:
-        given = solver.settings.model_dump(mode="json", exclude_defaults=True)
+        given = solver.settings.model_dump(mode="json", exclude_defaults=True, exclude={"function"})
         keys = ("name", "config_from", "fixed", "ranges", "starts", "space", "forbidden")
         values = {key: given.get(key) for key in keys} | {
             "tune": solver.is_tuned,

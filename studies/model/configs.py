@@ -19,9 +19,13 @@ REQUIRED = ("solver", "size", "parameters")
 
 @dataclass(frozen=True)
 class Config:
-    """The parameters of one solver (named by its label) at one size.
+    """A frozen configuration.
 
-    `provenance` holds the entry's other keys: how the parameters were found, and the checksum.
+    Attributes:
+        solver: The solver's label.
+        size: The number of jobs, or the name of the group, that it was tuned for.
+        parameters: The values of the active parameters.
+        provenance: The entry's other keys: how the parameters were found, and the checksum.
     """
 
     solver: str
@@ -52,7 +56,7 @@ class Config:
 
     @classmethod
     def from_json(cls, entry: Mapping[str, Any]) -> "Config":
-        """The reverse of `to_json`."""
+        """The configuration in an `entry` that `to_json` made."""
         provenance = {key: value for key, value in entry.items() if key not in REQUIRED}
         return cls(entry["solver"], entry["size"], entry["parameters"], provenance)
 

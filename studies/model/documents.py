@@ -138,6 +138,7 @@ class Comparison:
     defaults: dict[str, str] = field(default_factory=dict)
     scales: list[tuple[Size, str, KnownScale]] = field(default_factory=list)
     repeats: int = 1
+    control: str | None = None
 
 
 @dataclass(frozen=True)
@@ -174,6 +175,7 @@ class Manifest:
     flags: list[str] = field(default_factory=list)
     comparison: Comparison | None = None
     tests: list[RunKey] = field(default_factory=list)
+    in_python: bool = False
 
 
 SETTINGS = Document[dict[str, Any]]("settings", dict[str, Any])
@@ -205,6 +207,11 @@ def beginning_document(label: str, size: Size, repeat: int) -> Document[Beginnin
 def tuning_document(label: str, size: Size, repeat: int = 1) -> Document[TuningRecord]:
     """The result of one tuning."""
     return Document(_name("tuning", label, size, *([repeat] if repeat > 1 else [])), TuningRecord)
+
+
+def values_document(label: str, size: Size, repeat: int) -> Document[dict[str, float]]:
+    """The value of each configuration that one tuning tried, by the `variant` of its parameters."""
+    return Document(_name("values", label, size, repeat), dict[str, float])
 
 
 def run_off_document(label: str, size: Size, repeats: int) -> Document[RunOffRecord]:

@@ -20,3 +20,11 @@ class RunFailed(RuntimeError):
     def __init__(self, message: str, failure: str = CRASH, *, died: bool = False) -> None:
         super().__init__(message)
         self.failure, self.died = failure, died
+
+
+LOADING = "PARETUNE_LOADING_SOLVER"
+"""This environment variable is set while a user's file is run only to find a function in it."""
+
+
+class StudyWhileLoading(BaseException):
+    """That file starts a study, which would load it again. No `except Exception` in it must stop this."""

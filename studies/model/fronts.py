@@ -8,13 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 WORD = 8
+MAX_OBJECTIVES = 15
+
+Checkpoint = tuple[float, int | None, float | None, np.ndarray]
+"""A fraction of the budget, the evaluations and CPU seconds spent by then if known, and the points."""
 
 
 class Fronts(NamedTuple):
-    """The final points, `(fraction, evaluations, cpu_seconds, points)` per checkpoint, and the segments."""
+    """The final points, the checkpoints, and the segments."""
 
     points: np.ndarray
-    checkpoints: Sequence[tuple[float, int, float, np.ndarray]] = ()
+    checkpoints: Sequence[Checkpoint] = ()
     segments: np.ndarray | None = None
 
 
@@ -32,7 +36,9 @@ def pack(fronts: Fronts) -> bytes:
         "type": kind,
         "objectives": objectives,
         "rows": [len(table) for table in tables],
-        "checkpoints": [[float(at), int(spent), float(cpu)] for at, spent, cpu, _ in fronts.checkpoints],
+        "checkpoints": [
+            [float(at), spent and int(spent), cpu and float(cpu)] for at, spent, cpu, _ in fronts.checkpoints
+        ],
         "segments": fronts.segments is not None,
     }
     numbers = np.ascontiguousarray(np.concatenate(tables), dtype=kind)

@@ -69,7 +69,10 @@ class RunRequest:
 
 
 class RunResult(NamedTuple):
-    """What came of a run: its packed `fronts` or its `cost`, or else an `error` and the kind of `failure`."""
+    """What came of a run: its packed `fronts` or its `cost`, or else an `error` and the kind of `failure`.
+
+    A `notice` is something that the user should know of the solver, although the run worked.
+    """
 
     fronts: bytes | None = None
     error: str | None = None
@@ -81,6 +84,7 @@ class RunResult(NamedTuple):
     processor: str | None = None
     cost: float | None = None
     failure: str | None = None
+    notice: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,6 +96,13 @@ class StoredRun:
     parameters: "dict[str, Value]"
     seed: int
     result: RunResult
+
+
+def solver_at(label: str, size: Size) -> str:
+    """A solver with its size or group, for a sentence. The one group of all instances needs no name."""
+    if isinstance(size, int):
+        return f"{label} at size {size}"
+    return label if size == "all" else f"{label} in group {size}"
 
 
 def stage_of(phase: str) -> str:

@@ -17,7 +17,7 @@ from studies.definition.irace.flags import parse_flags
 from studies.definition.irace.scenario import read_scenario
 from studies.definition.solvers import Solver
 from studies.definition.study import Study
-from studies.definition.study_file import load_study, parse_study
+from studies.definition.study_file import StudySource, load_study, parse_study
 from studies.model.documents import MANIFEST, PLAN, SEED, Ablation, Manifest, PlanStep, ablation_document
 from studies.model.errors import InputError
 from studies.model.fingerprints import variant
@@ -45,16 +45,17 @@ def ablate_study(
     *,
     solver: str | None = None,
     size: Size | None = None,
-    study: str | Path | None = None,
+    study: StudySource | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
 ) -> Report:
     """Find which changes from the default made the tuned configurations in `folder` better.
 
-    `solver` and `size` keep only the configurations with that label or size. `study` names the study file
-    or scenario, if it has moved. The other arguments are as in `run_study`. Returns the folder's report,
-    whose `ablation` has the paths as text. Called again, it makes only the runs that the folder lacks.
+    `solver` and `size` keep only the configurations with that label or size. `study` is needed if
+    it was defined in Python, or if its file has moved. `workers`, `scheduler` and `retry_failed` are as in
+    `run_study`. Returns the folder's report, whose `ablation` has the paths as text. Called again, it makes
+    only the runs that the folder lacks.
     """
     folder = Path(folder)
     with read_folder(folder) as store:
@@ -174,9 +175,15 @@ def _record_plan(session: Session, walks: list[_Walk]) -> None:
     session.store.put({PLAN: list(steps.values())})
 
 
-def _study_of(manifest: Manifest, folder: Path, given: str | Path | None, seed: int | None) -> Study:
+def _study_of(manifest: Manifest, folder: Path, given: StudySource | None, seed: int | None) -> Study:
     """The study as the folder remembers it. Format 1 has its place only in the command that was typed."""
-    words = shlex.split(manifest.command)
+    if given is not None and not isinstance(given, str | Path):
+        return load_study(given)
+    if manifest.in_python and given is None:
+        raise InputError(
+            f"the study in {folder} was defined in Python. Call ablate_study(folder, study=study)"
+        )
+    words = ["", "", "", ""] if manifest.in_python else shlex.split(manifest.command)
     typed = words[2] if manifest.objectives else words[3]
     path = Path(given or (folder.resolve() / manifest.study_path if manifest.study_path else typed))
     try:

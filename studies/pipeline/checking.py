@@ -21,9 +21,9 @@ SEED = 1234567
 
 
 def check_scenario(scenario: str | Path, *, options: Mapping[str, Scalar] | None = None) -> list[str]:
-    """Read a scenario, and run its initial and two random configurations on its first training instance.
+    """Read a scenario, and try its initial and two random configurations on its first training instance.
 
-    Returns each call with its cost, and stores nothing. `options` are as in `tune_scenario`.
+    Returns each call with its cost, and stores nothing. `scenario` and `options` are as in `tune_scenario`.
 
     Raises:
         StudyError: A call failed.

@@ -6,7 +6,7 @@ from itertools import product
 from pathlib import Path
 
 from studies.definition.study import Study
-from studies.definition.study_file import load_study
+from studies.definition.study_file import StudySource, load_study
 from studies.model.configs import Config
 from studies.model.documents import (
     FIRST_FORMAT,
@@ -37,17 +37,21 @@ from tuner import TuningError
 
 
 def run_study(
-    study: str | Path,
+    study: StudySource,
     out: str | Path,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
 ) -> Report:
-    """Tune, freeze, compare and report in the folder `out`, making only the runs that it lacks.
+    """Tune, freeze, compare and report. Called again, it makes only the runs that the folder lacks.
 
-    `study` is a study file or a preset. The runs go to `workers` local processes (by default one per core)
-    or to the Dask cluster at `scheduler`. With `retry_failed`, failed runs are made again.
+    Args:
+        study: A dict with the keys of a study file, a `StudySettings`, a study file, or a preset's name.
+        out: The folder for the runs and the report.
+        workers: How many local processes make the runs. By default there is one for each core.
+        scheduler: The address of a Dask scheduler, whose workers make the runs instead.
+        retry_failed: Whether to make failed runs again.
     """
     with open_session(_load(study, out), Path(out), (TUNE, COMPARE), Workers(workers, scheduler)) as session:
         known_scales(session.study, session.splits)  # A fault in them must not wait for the end of tuning.
@@ -58,14 +62,17 @@ def run_study(
 
 
 def tune_study(
-    study: str | Path,
+    study: StudySource,
     out: str | Path,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
 ) -> list[Config]:
-    """Tune and freeze only, with arguments as in `run_study`. Returns the entries of configs.json."""
+    """Tune and freeze only, and return the entries of configs.json.
+
+    `study`, `out`, `workers`, `scheduler` and `retry_failed` are as in `run_study`.
+    """
     with open_session(_load(study, out), Path(out), (TUNE,), Workers(workers, scheduler)) as session:
         configs = tune_and_freeze(session, retry_failed)
         record_tuning(session, configs, _command("tune", study, out))
@@ -74,7 +81,7 @@ def tune_study(
 
 
 def compare_study(
-    study: str | Path,
+    study: StudySource,
     out: str | Path,
     *,
     configs: str | Path | None = None,
@@ -84,7 +91,7 @@ def compare_study(
 ) -> Report:
     """Compare under the frozen `configs` (by default `out`/configs.json) and report. Never tunes.
 
-    The other arguments are as in `run_study`.
+    `study`, `workers`, `scheduler` and `retry_failed` are as in `run_study`.
     """
     loaded, origin = _load(study, out), Path(configs or Path(out, CONFIGS_FILE))
     if configs is not None or origin.exists():
@@ -138,10 +145,14 @@ def forget_failures(session: Session) -> None:
                     store.forget_failures(TUNE, label, size, repeat, after=begun.last_number)
 
 
-def _load(study: str | Path, out: str | Path) -> Study:
+def _load(study: StudySource, out: str | Path) -> Study:
     """A preset means what it meant when the folder was started."""
     store_file = Path(out, STORE_FILE)
-    if Path(study).is_file() or not (store_file.is_file() and store_file.stat().st_size):
+    if (
+        not isinstance(study, str)
+        or Path(study).is_file()
+        or not (store_file.is_file() and store_file.stat().st_size)
+    ):
         return load_study(study)
     with read_folder(Path(out)) as store:
         return load_study(study, store.get(FIRST_FORMAT))
@@ -189,5 +200,8 @@ def _compare_and_report(session: Session, compared: Sequence[ComparedConfig]) ->
     return write_study_report(session.store, session.folder)
 
 
-def _command(verb: str, study: str | Path, out: str | Path, *options: str) -> str:
+def _command(verb: str, study: StudySource, out: str | Path, *options: str) -> str:
+    if not isinstance(study, str | Path):
+        configs = f", configs={options[1]!r}" if options else ""
+        return f"paretune.{verb}_study(study, {str(out)!r}{configs})"
     return shlex.join(["paretune", verb, str(study), "--out", str(out), *options])

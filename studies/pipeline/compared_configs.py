@@ -13,7 +13,7 @@ from studies.model.errors import InputError
 from studies.model.fingerprints import variant
 from studies.model.notices import suggest
 from studies.model.protocols import Split
-from studies.model.runs import Size
+from studies.model.runs import Size, solver_at
 from studies.pipeline.freezing import borrowed
 from studies.pipeline.session import Session
 from studies.storage.tunings import tunings_behind
@@ -62,7 +62,7 @@ def choose_configs(session: Session, configs: Sequence[Config], origin: str) -> 
 
 
 def _choose(session: Session, solver: Solver, size: Size, configs: Sequence[Config]) -> ComparedConfig:
-    subject = f"{solver.label} at size {size}"
+    subject = solver_at(solver.label, size)
     if not solver.is_frozen:
         config = Config(solver.label, size, solver.untuned_parameters(), {"algorithm": solver.settings.name})
         unused = nearest_config(configs, solver.label, size) is not None
@@ -140,8 +140,10 @@ def _donor_flags(solver: Solver, entry: Config, configs: Sequence[Config]) -> It
 
 def _setting_flags(study: Study, entry: Config, size: Size, split: Split) -> Iterator[str]:
     if entry.size != size:
-        other = "the nearest size," if isinstance(size, int) else "the group"
-        yield f"was never tuned at that size, and uses the configuration of {other} {entry.size}"
+        here, other = (
+            ("at that size", "the nearest size,") if isinstance(size, int) else ("there", "the group")
+        )
+        yield f"was never tuned {here}, and uses the configuration of {other} {entry.size}"
     digests = set(entry.provenance.get("trained_on_digests", ()))
     if seen := [member.name for member in split.test if member.instance.unordered_digest in digests]:
         yield f"was tuned on instances that it is also tested on, which flatters it: {', '.join(seen)}"

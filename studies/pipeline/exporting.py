@@ -28,10 +28,15 @@ def export_configs(
     size: Size | None = None,
     repeat: int | str | None = None,
 ) -> str:
-    """The configurations in `folder` (or in a configs.json) as json, toml, csv, irace or latex text.
+    """The frozen configurations as text.
 
-    `solver` and `size` keep only the entries with that label or size. `repeat` is the number of one of
-    the repeated tunings, or "all", and gives those results in place of the winners of the run-offs.
+    Args:
+        folder: A study's folder, or a configs.json.
+        format: "json", "toml", "csv", "irace" or "latex".
+        solver: Keeps only the entries with this label.
+        size: Keeps only the entries of this size or group.
+        repeat: The number of one of the repeated tunings, or "all". It gives those results in place of the
+            winners of the run-offs.
     """
     if format not in WRITERS:
         raise InputError(f"unknown format {format!r}.{suggest(format, WRITERS)}")

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from studies.definition.study import IN_PYTHON
 from studies.model.configs import Config, budget_json
 from studies.model.documents import MANIFEST, PLAN, Comparison, Manifest, PlanStep
 from studies.model.runs import ABLATE, COMPARE, RUN_OFF, TEST, TRANSFER, TUNE, RunKey, Size, stage_of
@@ -46,6 +47,7 @@ def record_comparison(session: Session, compared: Sequence[ComparedConfig], comm
         study.compare.segments,
         entries=[one.entry(session.splits[one.config.size]) for one in compared],
         repeats=study.tune.repeats,
+        control=study.compare.control,
         defaults={solver.default_of: solver.label for solver in study.solvers if solver.default_of},
         scales=[(*place, scale) for place, scale in known_scales(study, session.splits).items()],
     )
@@ -74,7 +76,7 @@ def _steps(session: Session, size: Size) -> Iterator[PlanStep]:
 
 
 def _manifest(session: Session, configs: Sequence[Config], command: str) -> Manifest:
-    study = session.study
+    study, in_python = session.study, session.study.source == IN_PYTHON
     return Manifest(
         title=study.title,
         solvers=[solver.label for solver in study.solvers],
@@ -83,7 +85,10 @@ def _manifest(session: Session, configs: Sequence[Config], command: str) -> Mani
         budgets=[(size, budget_json(budget)) for size in session.splits if (budget := study.budget(size))],
         configs=list(configs),
         study_file=study.text,
-        study_path=os.path.relpath(os.path.abspath(study.source), session.folder.resolve()),
+        study_path=None
+        if in_python
+        else os.path.relpath(os.path.abspath(study.source), session.folder.resolve()),
+        in_python=in_python,
         command=command,
         versions=software_versions(),
     )

@@ -29,7 +29,9 @@ class Replay(NamedTuple):
 def replay_run(folder: str | Path, run: int | str) -> Replay:
     """Repeat a stored run of a built-in solver for as many evaluations. StudyError if its front differs.
 
-    `run` is an id from `list_runs`, or "SIZE/INSTANCE/SOLVER/RUN" as in the columns of results.csv.
+    Args:
+        folder: The study's folder.
+        run: An id from `list_runs`, or "SIZE/INSTANCE/SOLVER/RUN" as in the columns of results.csv.
     """
     with read_folder(Path(folder)) as store:
         stored = _find(store, str(run), folder)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,28 +15,55 @@ from studies.model.documents import (
     Manifest,
     ablation_document,
     retried_document,
+    values_document,
 )
 from studies.model.errors import InputError, StudyError
+from studies.model.fingerprints import variant
 from studies.model.fronts import unpack
-from studies.model.runs import RunKey, Size, spread_runs
-from studies.report.data import AblationPath, Report, ReportData, RunRecord, Tunings
-from studies.storage.folder import require_store, write_folder
+from studies.model.runs import RunKey, Size, solver_at, spread_runs
+from studies.report.data import AblationPath, Report, ReportData, RunRecord, Trial, Tunings, check_control
+from studies.storage.folder import read_folder, require_store, write_folder
 from studies.storage.store import RunStore
 from studies.storage.tunings import tunings_behind
 
 OVERRUN = 1.1
 
 
-def report_study(folder: str | Path) -> Report:
-    """Rebuild the report, tables and figures in `folder` from its stored runs alone."""
+def report_study(folder: str | Path, *, control: str | None = None) -> Report:
+    """Write the report, tables and figures of a study again, from its stored runs alone.
+
+    Args:
+        folder: The study's folder.
+        control: The solver to test the others against in the table of problems, in place of the study's.
+    """
     require_store(Path(folder))
     with write_folder(Path(folder)) as store:
-        return write_study_report(store, Path(folder))
+        return write_study_report(store, Path(folder), control)
 
 
-def write_study_report(store: RunStore, folder: Path) -> Report:
+def read_report(folder: str | Path, *, control: str | None = None) -> Report:
+    """The report of a stored study. It writes nothing, so the study may be running.
+
+    Args:
+        folder: The study's folder.
+        control: The solver to test the others against in the table of problems, in place of the study's.
+    """
+    with read_folder(Path(folder)) as store:
+        data = _controlled(load_report_data(store, Path(folder)), control)
+
+    from studies.report.writer import make_report
+
+    return make_report(data, Path(folder))
+
+
+def _controlled(data: ReportData, control: str | None) -> ReportData:
+    check_control(control, data.solvers)
+    return replace(data, control=control or data.control)
+
+
+def write_study_report(store: RunStore, folder: Path, control: str | None = None) -> Report:
     """Report on the comparison that was last asked for."""
-    data = load_report_data(store, folder)
+    data = _controlled(load_report_data(store, folder), control)
     if data.runs and all(run.points is None for run in data.runs):
         raise StudyError(f"all {len(data.runs)} comparison runs failed. The first: {data.runs[0].error}")
 
@@ -88,6 +116,7 @@ def load_report_data(store: RunStore, folder: Path) -> ReportData:
         repeat=manifest.study_file,
         command=manifest.command,
         versions=manifest.versions,
+        control=comparison.control,
     )
 
 
@@ -122,7 +151,15 @@ def _tunings(store: RunStore, manifest: Manifest) -> Iterator[tuple[tuple[str, S
     for config in manifest.configs:
         if records := tunings_behind(store, config):
             winner = config.provenance.get("repeat", 1)
-            yield (config.solver, config.size), Tunings([record.tuned for record in records], winner)
+            place = config.solver, config.size
+            trials = [trial for repeat in range(len(records)) for trial in _trials(store, *place, repeat + 1)]
+            yield place, Tunings([record.tuned for record in records], winner, trials)
+
+
+def _trials(store: RunStore, label: str, size: Size, repeat: int) -> Iterator[Trial]:
+    values = store.get(values_document(label, size, repeat)) or {}
+    for number, (parameters, runs, failed) in enumerate(store.configurations(label, size, repeat), start=1):
+        yield Trial(repeat, number, runs, failed, values.get(variant(parameters)), parameters)
 
 
 def _ablations(store: RunStore, manifest: Manifest) -> Iterator[AblationPath]:
@@ -145,7 +182,7 @@ def _overruns(store: RunStore, manifest: Manifest, runs: Sequence[RunRecord]) ->
         )
     for (label, size), count in (+overruns).items():
         yield (
-            f"{label} at size {size} went more than {OVERRUN - 1:.0%} over its budget of "
+            f"{solver_at(label, size)} went more than {OVERRUN - 1:.0%} over its budget of "
             f"{describe_budget(budgets[size])} in {count} of its runs, which favours it."
         )
 
@@ -154,7 +191,7 @@ def _retries(store: RunStore, entries: Sequence[Compared]) -> Iterator[str]:
     for entry in entries:
         if count := store.get(retried_document(entry.label, entry.size)):
             yield (
-                f"{entry.label} at size {entry.size} crashed or hung in {count} runs that were then made "
+                f"{solver_at(entry.label, entry.size)} crashed or hung in {count} runs that were then made "
                 "again. If those failures were its own, the verdicts flatter it."
             )
 

@@ -56,11 +56,17 @@ def tune_scenario(
     options: Mapping[str, Scalar] | None = None,
     start_from: str | Path | None = None,
 ) -> ScenarioResult:
-    """Tune an irace scenario into the folder `out`. Called again, it resumes, or goes on to a larger budget.
+    """Tune an irace scenario. Called again, it resumes, or goes on to a larger budget.
 
-    `workers` and `seed` replace the scenario's `parallel` and `seed`. With `scheduler`, the runs go to that
-    Dask cluster. `sampler` proposes the configurations, as in a study file. `options` replace those of
-    the scenario, by their names in it. `start_from` is the folder or configs.json of a result to try first.
+    Args:
+        scenario: The scenario file.
+        out: The folder for the runs and the result.
+        workers: Replaces the scenario's parallel.
+        seed: Replaces the scenario's seed.
+        scheduler: The address of a Dask scheduler, whose workers make the runs.
+        sampler: Who proposes the configurations, as in a study file.
+        options: Values that replace those of the scenario, by their names in it.
+        start_from: The folder or configs.json of a result to try first.
     """
     study = read_scenario(Path(scenario), notify, sampler, options)
     if start_from is not None:
@@ -108,9 +114,13 @@ def run_scenario_tests(
     scheduler: str | None = None,
     options: Mapping[str, Scalar] | None = None,
 ) -> list[TestedConfiguration]:
-    """Run the configurations of a table like `configurationsFile` on the scenario's test instances.
+    """Run some configurations on a scenario's test instances, without tuning.
 
-    Nothing is tuned. With a folder `out`, the runs are kept there. The rest is as in `tune_scenario`.
+    `scenario`, `workers`, `seed`, `scheduler` and `options` are as in `tune_scenario`.
+
+    Args:
+        configurations: A table in the form of irace's configurationsFile.
+        out: A folder in which to keep the runs.
     """
     study = read_scenario(Path(scenario), notify, given=options, only_test=True)
     if not (given := read_configurations(Path(configurations), study.solvers[0].space, notify)):

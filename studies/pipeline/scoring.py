@@ -55,7 +55,8 @@ class FrontScoring:
         if result.fronts is None:
             yield experiment, Outcome(None, result.error)
         else:
-            self._held[experiment.index] = experiment, unpack(result.fronts).points * self._signs
+            points = unpack(result.fronts).points
+            self._held[experiment.index] = experiment, points * self._signs[: points.shape[1]]
         self._fix_yardstick(experiment.instance)
         for held, front in list(self._held.values()):
             if yardstick := self._yardsticks.get(held.instance):

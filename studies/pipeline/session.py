@@ -12,6 +12,7 @@ from studies.definition.study import Study
 from studies.model.documents import SEED
 from studies.model.errors import InputError
 from studies.model.fingerprints import SEED_LIMIT
+from studies.model.grouping import group_by
 from studies.model.notices import notify
 from studies.model.out import CONFIGS_FILE
 from studies.model.protocols import Member, Split
@@ -51,7 +52,7 @@ class Session:
             parameters,
             seed,
             budget,
-            maximise=self.study.maximise,
+            maximise=self.study.maximise[: getattr(member.instance, "objectives", None)],
             checkpoints=CHECKPOINTS if comparing else (),
             segments=comparing and self.study.compare.segments,
             block=None if budget and budget.evaluations else (key.size, key.instance, seed),
@@ -80,13 +81,24 @@ def open_session(study: Study, folder: Path, stages: Collection[str], workers: W
 
 
 def known_scales(study: Study, splits: dict[Size, Split]) -> dict[tuple[Size, str], KnownScale]:
-    """What the study's `[reference]` says of each test instance."""
+    """What the study's `[reference]` says of each test instance, over what the instance knows itself."""
     given = study.reference
     fronts = study.folder / Path(given.fronts).expanduser() if given.fronts else None
     names = OptionNames(*(f"{study.source}: reference.{key}" for key in OptionNames._fields))
     tested = [(size, member.name) for size, split in splits.items() for member in split.test]
     references = References(fronts, given.bounds, given.point, given.unscaled, names)
-    return references.scales(tested, study.objectives, study.maximise)
+    known, scales = study.own_scales(), {}
+    for count, places in group_by(tested, lambda place: known.get(place, KnownScale()).objectives).items():
+        for place, scale in references.scales(
+            places, study.objectives[:count], study.maximise[:count]
+        ).items():
+            own = known.get(place, KnownScale())
+            if own.front and not scale.front:
+                scale = replace(
+                    scale, front=own.front, verbatim=True, unscaled=scale.unscaled or not scale.bounds
+                )
+            scales[place] = replace(scale, objectives=count)
+    return known | scales
 
 
 def _check_tuning(study: Study, splits: dict[Size, Split]) -> None:

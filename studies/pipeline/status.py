@@ -97,14 +97,14 @@ def study_status(folder: str | Path) -> Status:
 
 
 def list_runs(folder: str | Path) -> str:
-    """Every stored run as CSV, with the id that `replay_run` takes."""
+    """Every run that is stored in `folder` as CSV, with the id that `replay_run` takes."""
     with read_folder(Path(folder)) as store:
         rows = [
-            (number, key.phase, key.size, key.instance, key.label, key.number, *result[1:], key.repeat)
+            (number, key.phase, key.size, key.instance, key.label, key.number, *result[1:-1], key.repeat)
             for number, key, result in store.index()
         ]
     return csv_text(
-        ("id", "phase", "size", "instance", "solver", "run", *RunResult._fields[1:], "repeat"), rows
+        ("id", "phase", "size", "instance", "solver", "run", *RunResult._fields[1:-1], "repeat"), rows
     )
 
 

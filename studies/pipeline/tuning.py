@@ -9,7 +9,15 @@ import tuner
 from solvers.space import ParameterError, Value
 from studies.definition.solvers import Solver
 from studies.model.configs import Config, budget_json, freeze
-from studies.model.documents import Beginning, RunOffRecord, TuningRecord, run_off_document, tuning_document
+from studies.model.documents import (
+    Beginning,
+    RunOffRecord,
+    TuningRecord,
+    run_off_document,
+    tuning_document,
+    values_document,
+)
+from studies.model.fingerprints import variant
 from studies.model.notices import notify
 from studies.model.out import JOURNAL_FILE, OPTUNA_FILE
 from studies.model.runs import RUN_OFF, TUNE, RunKey, Size, effort
@@ -155,7 +163,10 @@ class _Tunings:
         label, size, tuned = self._solver.label, self.size, tuning.result()
         record = TuningRecord(tuned, self._freeze(tuned, repeat, beginning.sources), self._budget)
         self._store.notes(label, size, repeat).clear()
-        self._store.put({tuning_document(label, size, repeat): record})
+        values = {variant(parameters): value for parameters, value in tuning.trial_values()}
+        self._store.put(
+            {tuning_document(label, size, repeat): record, values_document(label, size, repeat): values}
+        )
         if unused := self._store.count(TUNE, label, size, repeat) - runs:
             notify(f"{label}, size {size}: {unused} stored runs went unused, as failed runs were made again.")
         self._missing.remove(repeat)

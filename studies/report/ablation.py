@@ -11,9 +11,9 @@ from solvers.space import Value
 from studies.model.grouping import group_by
 from studies.model.runs import MACHINE
 from studies.report.data import AblationPath, ReportData
-from studies.report.scores import HYPERVOLUME, score_instance
+from studies.report.scores import INDICATOR_NAMES, primary_of, score_instance, sign_of
 from studies.report.table import Cell, Mark, Table, cell_text, p_value_cell
-from studies.report.tables import verdict_mark
+from studies.report.tables import SYMBOLS, verdict_mark
 from studies.report.text import aligned
 from studies.report.wording import size_name
 
@@ -26,15 +26,16 @@ def ablation_table(ablation: AblationPath, data: ReportData) -> Table:
     means: list[Any] = values[:, shared].mean(axis=1).tolist() if shared.any() else [None] * len(values)
     pairs = compare_steps(values, significance=data.significance) if values.size else []
     success = worked.mean(axis=1).tolist() if values.size else means
-    rows: list[list[Cell]] = [[0, "the default", means[0], None, success[0], None, None]]
+    shown = [mean and sign_of(data) * mean for mean in means]
+    rows: list[list[Cell]] = [[0, "the default", shown[0], None, success[0], None, None]]
     for step, (before, after) in enumerate(pairwise(ablation.path), start=1):
         gain = shared.any() and means[0] - means[-1]
         share = round((means[step - 1] - means[step]) / gain, 2) + 0.0 if gain > 0 else None
         test = (
             [verdict_mark(pairs[step - 1]), p_value_cell(pairs[step - 1].p_value)] if pairs else [None, None]
         )
-        rows.append([step, _change(before, after), means[step], share, success[step], *test])
-    measure = "hypervolume difference" if data.objectives else "cost"
+        rows.append([step, _change(before, after), shown[step], share, success[step], *test])
+    measure = INDICATOR_NAMES[primary_of(data)] if data.objectives else "cost"
     caption = (
         f"{ablation.solver}, {size_name(ablation.size)}: from the default to the frozen "
         f"configuration. Each row has the mean {measure} after "
@@ -51,7 +52,7 @@ def ablation_text(table: Table) -> str:
 
 
 def _plain(cell: Cell) -> str:
-    if isinstance(cell, Mark) and cell.style != "number":
+    if isinstance(cell, Mark) and cell.style in SYMBOLS:
         return str(cell.csv)
     return "" if cell is None else cell_text(cell).replace("−", "-")
 
@@ -62,7 +63,9 @@ def _values(ablation: AblationPath, data: ReportData) -> np.ndarray:
     value = {run: np.inf if run.cost is None else run.cost for run in records}
     if data.objectives:
         instances = group_by(records, lambda record: record.instance).values()
-        value = {run.record: run.value(HYPERVOLUME) for own in instances for run in score_instance(own, data)}
+        value = {
+            run.record: run.value(primary_of(data)) for own in instances for run in score_instance(own, data)
+        }
     blocks = group_by(records, lambda record: (record.instance, record.run)).values()
     whole = (b for b in blocks if len(b) == len(ablation.runs) and all(run.failure != MACHINE for run in b))
     return np.array([[value[run] for run in block] for block in whole]).reshape(-1, len(ablation.runs)).T

@@ -1,7 +1,9 @@
 """Choose the runs that can be compared fairly, and test them per size, per instance and per checkpoint."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 
@@ -10,8 +12,16 @@ from indicators.layout import Layout
 from indicators.variation import Variation, variation
 from studies.model.grouping import group_by
 from studies.model.runs import Size
-from studies.report.data import CONFIGURATIONS, SOLVERS, ReportData
-from studies.report.scores import CHECKPOINT_INDICATORS, FINAL, ScoredRun, indicators_of, score_runs
+from studies.report.data import CONFIGURATIONS, SOLVERS, ReportData, Verdict
+from studies.report.scores import (
+    FINAL,
+    ScoredRun,
+    checkpoint_indicators,
+    indicators_of,
+    leading_of,
+    score_runs,
+    sign_of,
+)
 
 
 class Contest:
@@ -47,6 +57,15 @@ class Contest:
         self.tunings = {solver: data.tuned.get((solver, runs[0].record.size)) for solver in self.matched}
         self.repeated = [solver for solver, count in self.tunings.items() if (count or 0) > 1]
 
+    @property
+    def objectives(self) -> int:
+        """How many the runs of one instance have."""
+        return next(
+            np.shape(run.record.points)[1]
+            for run in self.runs
+            if run.record.points is not None and not run.failed
+        )
+
     def covers(self, *solvers: str) -> str:
         """What a verdict on these solvers, or on all, is about."""
         counts = [self.tunings[solver] for solver in solvers or self.matched]
@@ -54,13 +73,15 @@ class Contest:
 
     def values(self, solver: str, indicator: str, fraction: float = FINAL) -> np.ndarray:
         """One solver's indicator values in those of the matched runs that it completed."""
-        return np.array([run.scores[indicator, fraction] for run in self.completed[solver]])
+        return sign_of(self._data) * np.array(
+            [run.scores[indicator, fraction] for run in self.completed[solver]]
+        )
 
     def mean(self, solver: str, indicator: str, fraction: float = FINAL) -> float | None:
         """The mean of the completed runs, in which every instance counts the same."""
         instances = _by_instance(self.completed.get(solver, []))
         means = [np.mean([run.scores[indicator, fraction] for run in runs]) for runs in instances]
-        return float(np.mean(means)) if means else None
+        return sign_of(self._data) * float(np.mean(means)) if means else None
 
     def success(self, solver: str) -> float | None:
         """The share of a solver's matched runs that gave a front."""
@@ -70,7 +91,7 @@ class Contest:
         """The tests on one indicator; None unless two solvers have matched runs."""
         if (indicator, fraction) not in self._comparisons:
             self._comparisons[indicator, fraction] = (
-                self._test(indicator, fraction) if self._is_duel else None
+                as_shown(self._test(indicator, fraction), self._data) if self._is_duel else None
             )
         return self._comparisons[indicator, fraction]
 
@@ -78,12 +99,13 @@ class Contest:
         """The tests on one indicator that take the instances as the sample."""
         if (indicator, None) not in self._comparisons and self._is_duel:
             tunings = [[run.record.tuning for run in runs] for runs in _by_instance(self._blocks)]
-            self._comparisons[indicator, None] = compare_instances(
+            comparison = compare_instances(
                 *self._strata(indicator, FINAL),
                 tunings=tunings if self.repeated else None,
                 repeated=self.repeated,
                 significance=self._data.significance,
             )
+            self._comparisons[indicator, None] = as_shown(comparison, self._data)
         return self._comparisons.get((indicator, None))
 
     def variation(self, first: str, second: str, indicator: str) -> Variation | None:
@@ -135,6 +157,18 @@ class Contest:
         return compare_tunings(samples, instances, tunings, repeated=self.repeated, significance=level)
 
 
+def as_shown(comparison: Comparison, data: ReportData) -> Comparison:
+    """With the differences in the user's sign, if the one objective is maximised."""
+    if sign_of(data) > 0:
+        return comparison
+    pairs = comparison.pairs.items()
+    turned = {
+        names: replace(pair, effect=replace(pair.effect.reversed(), wins=pair.effect.wins))
+        for names, pair in pairs
+    }
+    return replace(comparison, pairs=turned)
+
+
 def _by_instance(runs: list[ScoredRun]) -> list[list[ScoredRun]]:
     return list(group_by(runs, lambda run: run.record.instance).values())
 
@@ -170,7 +204,7 @@ class SizeResults:
         fractions = sorted(set.intersection(*map(contest.fractions, solvers)))
         return {
             indicator: {f: comparison for f in fractions if (comparison := contest.compare(indicator, f))}
-            for indicator in CHECKPOINT_INDICATORS
+            for indicator in checkpoint_indicators(self._data)
         }
 
 
@@ -182,6 +216,37 @@ class Analysis:
     runs: list[ScoredRun]
     sizes: list[SizeResults]
     indicators: list[str]
+
+    @property
+    def primary(self) -> str:
+        """The indicator for all that uses only one."""
+        return self.indicators[0]
+
+    @property
+    def leading(self) -> str:
+        """The indicator to show first."""
+        return leading_of(self.data)
+
+    @cached_property
+    def verdicts(self) -> list[Verdict]:
+        """A verdict for each size, indicator and ordered pair of solvers."""
+        verdicts = []
+        for results in self.sizes:
+            for row in self.pair_rows(results.overall):
+                similar = results.overall.generalise(row[0])
+                assert similar is not None
+                cells: tuple = (*row, "too few" if similar.too_few else similar.pairs[row[1:3]].verdict)
+                verdicts.append(Verdict(results.size, *cells))
+        return verdicts
+
+    def pair_rows(self, contest: Contest) -> Iterator[tuple]:
+        """The fields of a `Verdict` from `indicator` to `covers`, for each ordered pair."""
+        for indicator, comparison in self.comparisons(contest).items():
+            for solver, other in permutations(contest.matched, 2):
+                pair = comparison.pairs[solver, other]
+                sizes = pair.effect.median, pair.effect.low, pair.effect.high, pair.effect.wins
+                test = pair.verdict, pair.p_value, *sizes, pair.confirmed
+                yield indicator, solver, other, *test, contest.covers(solver, other)
 
     def comparisons(self, contest: Contest) -> dict[str, Comparison]:
         """The tests of a contest on its final fronts, by indicator."""

@@ -23,6 +23,7 @@ def cautions(analysis: Analysis) -> list[str]:
     return [
         *gaps,
         *analysis.data.flags,
+        *dict.fromkeys(f"The solver {record.solver} {record.notice}" for record in records if record.notice),
         *_scales(analysis),
         *_mixed_hardware(records, analysis.data),
         *_starved(records),
@@ -64,13 +65,14 @@ def _gaps(results: SizeResults, data: ReportData) -> Iterator[str]:
 def _scales(analysis: Analysis) -> Iterator[str]:
     """Signs that a known reference front or point does not fit the runs."""
     scales = analysis.data.scales
-    runs = [run for run in analysis.runs if scales and not run.failed]
-    if beyond := sum(not run.hypervolume for run in runs):
+    runs = [run for run in analysis.runs if scales and run.reference]
+    if beyond := sum(run.hypervolume == 0 for run in runs):
         yield (
             f"{beyond} of {counted(len(runs), 'run')} lie wholly beyond the reference point. They have no "
-            "hypervolume, so that indicator cannot tell them apart. Give a reference point further out."
+            "hypervolume, so that indicator cannot tell them apart. Go by IGD+, or give a reference point "
+            "further out."
         )
-    if any(run.reference and run.reference.is_blurred for run in runs):
+    if any(run.reference and run.hypervolume and run.reference.is_blurred for run in runs):
         yield "The reference point is so far out that rounding hides differences in hypervolume."
     fronts = {place: scale.front for place, scale in scales.items() if scale.front}
     ahead = [run for run in runs if run.value(EPSILON) < 0]

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+from studies.model.errors import InputError
+from studies.model.notices import suggest
 from studies.model.runs import Size
 
 if TYPE_CHECKING:
     import numpy as np
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
     from solvers.space import Value
     from studies.model.configs import Config
+    from studies.model.fronts import Checkpoint
     from studies.model.scales import KnownScale
     from tuner import Tuned
 
@@ -42,19 +47,32 @@ class RunRecord:
     host: str | None = None
     processor: str | None = None
     points_per_order: float | None = None
-    checkpoints: Sequence[tuple[float, int, float, np.ndarray]] = ()
+    checkpoints: Sequence[Checkpoint] = ()
     segments: np.ndarray | None = None
     cost: float | None = None
     failure: str | None = None
     tuning: int = 1
+    notice: str | None = None
+
+
+class Trial(NamedTuple):
+    """A configuration that the tuning of that number tried. Its `value` is unknown in an older folder."""
+
+    tuning: int
+    configuration: int
+    runs: int
+    failed: int
+    value: float | None
+    parameters: Mapping[str, Value]
 
 
 @dataclass(frozen=True)
 class Tunings:
-    """The tunings of one solver at one size, and the number of the one that won their run-off."""
+    """The tunings of one solver at one size, the number of the run-off's winner, and all that they tried."""
 
     results: Sequence[Tuned]
     winner: int = 1
+    trials: Sequence[Trial] = ()
 
     @property
     def best(self) -> Tuned:
@@ -83,6 +101,7 @@ class ReportData:
         scales: By (size, instance), what the user knows of the objectives.
         transfers: By (solver, size tuned at, size tested at), the runs with another size's configurations.
         tests: The runs of a scenario's winner on its test instances.
+        control: The solver that the table of problems tests the others against, if the user chose one.
         flags: Sentences that the reader must see.
         repeat: The text of the study file, and `command` the line that repeats the study.
     """
@@ -108,17 +127,36 @@ class ReportData:
     repeat: str = ""
     command: str = ""
     versions: Mapping[str, str] = field(default_factory=dict)
+    control: str | None = None
+
+    @property
+    def the_control(self) -> str:
+        """The chosen control, or else the first solver."""
+        return self.control or self.solvers[0]
+
+
+def check_control(control: str | None, solvers: Sequence[str]) -> None:
+    """Refuse a control that is none of the solvers."""
+    if control is not None and control not in solvers:
+        raise InputError(f"the control {control!r} is not among the solvers.{suggest(control, solvers)}")
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """How `solver` compares with `other` at one size: "better", "worse" or "tie".
+    """How one solver compares with another.
 
-    `effect` estimates the indicator of `solver` minus that of `other`, within `low` to `high`, and
-    `wins` is the share of single comparisons that `solver` wins. `confirmed` is always true.
-
-    The verdict `covers` the "solvers", or only the "configurations" that one tuning happened to give.
-    `similar_instances` is the verdict with the instances as the sample, or "too few".
+    Attributes:
+        size: The number of jobs, or the group.
+        indicator: What they are compared by.
+        solver: The one that is judged.
+        other: The one that it is judged against.
+        verdict: "better", "worse", or "tie" for no clear difference.
+        p_value: It has Holm's correction for the number of pairs.
+        effect: Estimates the indicator of `solver` minus that of `other`, within `low` to `high`.
+        wins: The share of single comparisons that `solver` wins.
+        confirmed: Always true.
+        covers: "solvers", or only the "configurations" that one tuning happened to give.
+        similar_instances: The verdict with the instances as the sample, or "too few".
     """
 
     size: Size
@@ -136,11 +174,26 @@ class Verdict:
     similar_instances: str
 
 
+class Views(NamedTuple):
+    """The parts of a report that are made only when they are asked for."""
+
+    tables: Mapping[str, DataFrame]
+    latex: Mapping[str, str]
+    figures: Mapping[str, Figure]
+    fronts: Callable[[], DataFrame]
+    html: Callable[[], str]
+
+
 @dataclass(frozen=True)
 class Report:
-    """A written report: the page, its findings and warnings as plain sentences, and the verdicts per size.
+    """The outcome of a study. In a notebook, it displays its findings and its table of problems.
 
-    `ablation` has the path of each ablation as text.
+    Attributes:
+        path: The page, report.html.
+        findings: The verdicts as sentences.
+        warnings: What to know before relying on them.
+        verdicts: One for each size, indicator and ordered pair of solvers.
+        ablation: The path of each ablation, as text.
     """
 
     path: Path
@@ -148,3 +201,39 @@ class Report:
     warnings: list[str]
     verdicts: list[Verdict]
     ablation: list[str] = field(default_factory=list)
+    _views: Views | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def tables(self) -> Mapping[str, DataFrame]:
+        """DataFrames by name: "results", "verdicts", "configs", "trials", and every table of the page."""
+        return self._live.tables
+
+    @property
+    def latex(self) -> Mapping[str, str]:
+        """The tables of the page as LaTeX, by the same names."""
+        return self._live.latex
+
+    @property
+    def figures(self) -> Mapping[str, Figure]:
+        """The page's figures by name. Each time, you get a new matplotlib figure to change or save."""
+        return self._live.figures
+
+    @property
+    def fronts(self) -> DataFrame:
+        """A row for each point of each completed run: size, instance, solver, run, and the objectives."""
+        return self._live.fronts()
+
+    @property
+    def _live(self) -> Views:
+        if self._views is None:
+            raise AttributeError(
+                "This copy of a report has no tables or figures. Use read_report on its folder."
+            )
+        return self._views
+
+    def _repr_html_(self) -> str | None:
+        return self._views.html() if self._views else None
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy or a pickle has the plain fields alone."""
+        return vars(self) | {"_views": None}

@@ -1,53 +1,50 @@
-"""The files for other programs: results and verdicts as CSV, and fronts in PISA's layout."""
+"""The files for other programs: tables of data, and fronts in PISA's layout."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import astuple, fields
-from itertools import permutations
+from functools import partial
 
 import numpy as np
 
 from studies.model.grouping import group_by
-from studies.report.analysis import Analysis, Contest
-from studies.report.data import Verdict
+from studies.report.analysis import Analysis
+from studies.report.data import Trial, Verdict
 from studies.report.output import ReportFolder
-from studies.report.scores import CHECKPOINT_INDICATORS, FINAL, ScoredRun
+from studies.report.problems import Entry, entries
+from studies.report.scores import FINAL, ScoredRun, checkpoint_indicators, sign_of
 from studies.report.text import csv_text
 
 _RUN_COLUMNS = ("size", "instance", "solver", "run", "evaluations", "cpu_seconds")
 _VERDICT_COLUMNS = tuple(field.name for field in fields(Verdict))
 _PAIR_COLUMNS = _VERDICT_COLUMNS[1:-1]
 
-
-def size_verdicts(analysis: Analysis) -> list[Verdict]:
-    """A verdict for each size, indicator and ordered pair of solvers."""
-    verdicts = []
-    for results in analysis.sizes:
-        for row in _pair_rows(analysis, results.overall):
-            similar = results.overall.generalise(row[0])
-            assert similar is not None
-            cells: tuple = (*row, "too few" if similar.too_few else similar.pairs[row[1:3]].verdict)
-            verdicts.append(Verdict(results.size, *cells))
-    return verdicts
+Rows = tuple[Sequence[str], Sequence[Sequence[object]]]
+"""A header and its rows."""
 
 
-def write_results(analysis: Analysis, folder: ReportFolder) -> None:
-    """Write results.csv, the verdicts per size and per instance, and the scores at the checkpoints."""
-    header = [*_RUN_COLUMNS, "points", *analysis.indicators, "status", "error", "host", "processor"]
-    header += ["failure", "tuning", "hypervolume"]
-    folder.write("results.csv", csv_text(header, (_result_row(analysis, run) for run in analysis.runs)))
-    folder.write("verdicts.csv", csv_text(_VERDICT_COLUMNS, map(astuple, size_verdicts(analysis))))
-    per_instance = (
-        [results.size, instance, *row]
-        for results in analysis.sizes
-        for instance, contest in results.instances.items()
-        for row in _pair_rows(analysis, contest)
-    )
-    folder.write("tables/instance_verdicts.csv", csv_text(["size", "instance", *_PAIR_COLUMNS], per_instance))
-    if timed := [run for run in analysis.runs if len(run.fractions) > 1]:
-        header = [*_RUN_COLUMNS, "fraction", *CHECKPOINT_INDICATORS]
-        folder.write(
-            "tables/checkpoints.csv", csv_text(header, (r for run in timed for r in _stage_rows(run)))
-        )
+def data_tables(analysis: Analysis) -> dict[str, Callable[[], Rows]]:
+    """What makes each table of data, by its name."""
+    tables = {
+        "results": _results,
+        "verdicts": _verdicts,
+        "instance_verdicts": _instance_verdicts,
+        "medians": _medians,
+        "checkpoints": _checkpoints,
+        "configs": _configs,
+        "trials": _trials,
+    }
+    return {name: partial(make, analysis) for name, make in tables.items()}
+
+
+def write_data(analysis: Analysis, folder: ReportFolder) -> None:
+    """Write results.csv and verdicts.csv, and the other tables of data that have rows into tables/."""
+    for name, make in data_tables(analysis).items():
+        header, rows = make()
+        if rows or (analysis.runs and name in ("verdicts", "instance_verdicts")):
+            folder.write(
+                f"{name}.csv" if name in ("results", "verdicts") else f"tables/{name}.csv",
+                csv_text(header, rows),
+            )
 
 
 def write_fronts(analysis: Analysis, folder: ReportFolder) -> None:
@@ -62,46 +59,84 @@ def write_fronts(analysis: Analysis, folder: ReportFolder) -> None:
                 folder.write(f"{folder.claim(instance_folder, solver)}.txt", text)
 
 
+def _results(analysis: Analysis) -> Rows:
+    header = [*_RUN_COLUMNS, "points", *analysis.indicators, "status", "error", "host", "processor"]
+    return [*header, "failure", "tuning", "hypervolume"], [
+        _result_row(analysis, run) for run in analysis.runs
+    ]
+
+
+def _verdicts(analysis: Analysis) -> Rows:
+    return _VERDICT_COLUMNS, list(map(astuple, analysis.verdicts))
+
+
+def _instance_verdicts(analysis: Analysis) -> Rows:
+    return ["size", "instance", *_PAIR_COLUMNS], [
+        [results.size, instance, *row]
+        for results in analysis.sizes
+        for instance, contest in results.instances.items()
+        for row in analysis.pair_rows(contest)
+    ]
+
+
+def _medians(analysis: Analysis) -> Rows:
+    problems = (row for indicator in analysis.indicators for row in entries(analysis, indicator))
+    return Entry._fields, [entry for row in problems for entry in row]
+
+
+def _checkpoints(analysis: Analysis) -> Rows:
+    names = checkpoint_indicators(analysis.data)
+    return [*_RUN_COLUMNS, "fraction", *names], [
+        [*_run_cells(run, fraction), fraction, *_shown(analysis, run, names, fraction)]
+        for run in analysis.runs
+        if len(run.fractions) > 1
+        for fraction in sorted(run.fractions)
+    ]
+
+
+def _configs(analysis: Analysis) -> Rows:
+    return _with_parameters(
+        ("solver", "size"), [((c.solver, c.size), c.parameters) for c in analysis.data.configs]
+    )
+
+
+def _trials(analysis: Analysis) -> Rows:
+    tunings = analysis.data.tunings.items()
+    rows = [((*place, *trial[:-1]), trial.parameters) for place, own in tunings for trial in own.trials]
+    return _with_parameters(("solver", "size", *Trial._fields[:-1]), rows)
+
+
+def _with_parameters(
+    keys: Sequence[str], rows: Sequence[tuple[Sequence[object], Mapping[str, object]]]
+) -> Rows:
+    """A column for each parameter after the `keys`. One that is called like a key gets a longer name."""
+    names = dict.fromkeys(name for _, parameters in rows for name in parameters)
+    header = [*keys, *(f"{name} (parameter)" if name in keys else name for name in names)]
+    return header, [[*cells, *map(parameters.get, names)] for cells, parameters in rows]
+
+
 def _result_row(analysis: Analysis, run: ScoredRun) -> list[object]:
     record = run.record
     points = None if run.failed or record.points is None else len(record.points)
-    scores = [run.scores.get((indicator, FINAL)) for indicator in analysis.indicators]
     status = "failed" if run.failed else "ok"
     tuning = record.tuning if analysis.data.tuned.get((record.solver, record.size), 0) > 1 else None
     details = [run.error, record.host, record.processor, record.failure, tuning, run.hypervolume]
-    return [*_run_cells(run, FINAL), points, *scores, status, *details]
+    return [
+        *_run_cells(run, FINAL),
+        points,
+        *_shown(analysis, run, analysis.indicators, FINAL),
+        status,
+        *details,
+    ]
 
 
-def _stage_rows(run: ScoredRun) -> Iterator[list[object]]:
-    for fraction in sorted(run.fractions):
-        yield [
-            *_run_cells(run, fraction),
-            fraction,
-            *(run.scores[name, fraction] for name in CHECKPOINT_INDICATORS),
-        ]
+def _shown(analysis: Analysis, run: ScoredRun, names: Sequence[str], fraction: float) -> list[float | None]:
+    return [None if run.failed else sign_of(analysis.data) * run.scores[name, fraction] for name in names]
 
 
 def _run_cells(run: ScoredRun, fraction: float) -> list[object]:
     record = run.record
     return [record.size, record.instance, record.solver, record.run, *run.spent(fraction)]
-
-
-def _pair_rows(analysis: Analysis, contest: Contest) -> Iterator[tuple]:
-    for indicator, comparison in analysis.comparisons(contest).items():
-        for solver, other in permutations(contest.matched, 2):
-            pair = comparison.pairs[solver, other]
-            effect = pair.effect
-            sizes = (effect.median, effect.low, effect.high, effect.wins)
-            yield (
-                indicator,
-                solver,
-                other,
-                pair.verdict,
-                pair.p_value,
-                *sizes,
-                pair.confirmed,
-                contest.covers(solver, other),
-            )
 
 
 def _pisa_rows(points: np.ndarray) -> str:

@@ -1,130 +1,182 @@
-"""Which figures a report has, and what their captions say."""
+"""Which figures a report has, and what their captions say. Nothing is drawn until it is asked for."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import combinations
 
-from matplotlib.figure import Figure
-
 from studies.report.analysis import Analysis, Contest, SizeResults
-from studies.report.plots import attainment, budget, quality, search
-from studies.report.plots.canvas import Palette, render, report_style
-from studies.report.scores import HYPERVOLUME
+from studies.report.plots import attainment, budget, fronts, quality, search
+from studies.report.plots.canvas import Palette, drawing
+from studies.report.problems import natural_key
+from studies.report.scores import INDICATOR_NAMES, direction
 from studies.report.sections import Picture
 from studies.report.tuning_tables import tunings_by_size
-from studies.report.wording import size_name
+from studies.report.wording import size_name, size_word
 
 # Panels are what a report's time goes on. These limits hold for all sizes together.
-_ATTAINMENT_PANELS = 75
-_DIFFERENCE_PANELS = 15
+_ATTAINMENT_PANELS = 48
+_DIFFERENCE_PANELS = 12
+_FRONT_PANELS = 60
+_BOX_PANELS = 36
 _ALL_PAIRS_UP_TO = 4
 
 
 class Figures:
-    """Draws the figures of each part of the page."""
+    """Lists the figures of each part of the page."""
 
     def __init__(self, analysis: Analysis) -> None:
-        self.analysis = analysis
+        self.analysis, self.data = analysis, analysis.data
         tuned = (solver for solver, _ in analysis.data.tunings)
         self.palette = Palette(list(dict.fromkeys([*analysis.data.solvers, *tuned])))
 
     def of_size(self, results: SizeResults) -> list[Picture]:
-        """Ranks, box plots and attainment at one size."""
-        with report_style():
-            return [*self._quality(results), *self._attainment(results)]
+        """Ranks, box plots, fronts and attainment at one size."""
+        names = sorted(results.instances, key=natural_key)
+        shown = {
+            name: results.instances[name] for name in names if any(results.instances[name].completed.values())
+        }
+        return [
+            *self._quality(results, shown),
+            *self._fronts(results, shown),
+            *self._attainment(results, shown),
+        ]
 
-    def of_budgets(self) -> list[Picture]:
+    def of_budgets(self) -> Iterator[Picture]:
         """The map of winners, and each size's progress over a run."""
-        with report_style():
-            return list(self._budgets())
+        name = INDICATOR_NAMES[self.analysis.leading]
+        if timed := [results for results in self.analysis.sizes if results.by_budget]:
+            caption = (
+                f"The winner by {size_word(self.data)} and budget. In full colour, a solver that is "
+                "significantly better than every other. Pale and in brackets, one that only has the best "
+                "mean rank."
+            )
+            yield Picture("winners", caption, drawing(budget.winner_map, timed, self.palette))
+        for results in (results for results in self.analysis.sizes if results.has_checkpoints):
+            given = results.overall, self.analysis.leading, self.palette
+            caption = (
+                f"{size_name(results.size)}: {name} over the course of a run; {direction(self.data)}. "
+                "A line is the median of the runs, and its band spans their quartiles."
+            )
+            yield Picture(f"progress-{results.size}", caption, drawing(budget.progress_plot, *given))
+            caption = (
+                f"{size_name(results.size)}: the share of all targets reached, by budget (ECDF); higher is "
+                f"better. Each instance has {budget.TARGETS} targets for the {name}, on a log scale from a "
+                "typical first checkpoint to the best final value."
+            )
+            yield Picture(f"targets-{results.size}", caption, drawing(budget.target_plot, *given))
 
-    def of_tuning(self) -> list[Picture]:
-        """Each size's tunings, and the tuned values across sizes."""
-        with report_style():
-            return list(self._tuning())
+    def of_tuning(self) -> Iterator[Picture]:
+        """Each size's tunings and the configurations that they tried, and the tuned values across sizes."""
+        by_size = tunings_by_size(self.data)
+        if len(by_size) > 1 and any(own.best.parameters for own in self.data.tunings.values()):
+            caption = (
+                f"The tuned values across {size_word(self.data)}s, most important parameter first. "
+                "Pale marks are other tunings."
+            )
+            yield Picture("tuned-values", caption, drawing(search.values_plot, by_size, self.palette))
+        for size, tunings in by_size.items():
+            caption = (
+                f"{size_name(size)}: tuning, with a row for each solver. Lower scores are better, and each "
+                "tuning has its own scale. In the middle, the tuned configuration minus the default on fresh "
+                "seeds, with its interval. Of repeated tunings, the winner of the run-off is in full colour."
+            )
+            yield Picture(f"tuning-{size}", caption, drawing(search.tuning_plot, tunings, self.palette))
+            if tried := {
+                solver: own for solver, own in tunings.items() if own.trials and own.best.parameters
+            }:
+                caption = (
+                    f"{size_name(size)}: the configurations tried, a line for each, most important parameter "
+                    "first. The darker the line, the better its score. The dashed black line is the tuned "
+                    "configuration."
+                )
+                yield Picture(f"trials-{size}", caption, drawing(search.trials_plot, tried, self.palette))
 
-    def _quality(self, results: SizeResults) -> Iterator[Picture]:
-        name, contest = size_name(results.size), results.overall
-        if comparisons := self.analysis.comparisons(contest):
+    def _quality(self, results: SizeResults, shown: dict[str, Contest]) -> Iterator[Picture]:
+        name, contest, analysis = size_name(results.size), results.overall, self.analysis
+        if comparisons := analysis.comparisons(contest):
             caption = (
                 f"{name}: critical-difference diagrams. Rank 1 is best. "
-                "A black bar joins solvers between which the tests show no difference."
+                "A black bar joins solvers between which the tests show no clear difference."
             )
-            yield _picture(f"ranks-{results.size}", caption, quality.rank_diagram(comparisons, self.palette))
+            yield Picture(
+                f"ranks-{results.size}", caption, drawing(quality.rank_diagram, comparisons, self.palette)
+            )
+        boxes = f"{direction(self.data)}. A box spans the quartiles, and its whiskers reach up to 1.5 box lengths further."
         if any(contest.completed.values()):
-            caption = (
-                f"{name}: the indicators over the completed runs; lower is better. "
-                "A box spans the quartiles, and its whiskers reach up to 1.5 box lengths further."
+            panels = [(INDICATOR_NAMES[indicator], contest, indicator) for indicator in analysis.indicators]
+            caption = f"{name}: all completed runs together; {boxes}"
+            yield Picture(f"boxes-{results.size}", caption, drawing(quality.box_plots, panels, self.palette))
+        if len(shown) > 1:
+            count, indicator = max(3, _BOX_PANELS // len(analysis.sizes)), analysis.leading
+            panels = [(instance, own, indicator) for instance, own in shown.items()][:count]
+            caption = f"{name}: {INDICATOR_NAMES[indicator]} on {_extent(count, len(shown))}; {boxes}"
+            yield Picture(
+                f"problem-boxes-{results.size}", caption, drawing(quality.box_plots, panels, self.palette)
             )
-            figure = quality.box_plots(contest, self.analysis.indicators, self.palette)
-            yield _picture(f"boxes-{results.size}", caption, figure)
 
-    def _attainment(self, results: SizeResults) -> Iterator[Picture]:
-        data = self.analysis.data
-        shown = {name: c for name, c in results.instances.items() if not all(run.failed for run in c.runs)}
-        for index, (instance, contest) in enumerate(list(shown.items())[: self._quota(_ATTAINMENT_PANELS)]):
-            planes = attainment.planes_of(contest, data)
-            place = f"{size_name(results.size)}, {instance}"
-            place += f" (instance {index + 1} of {len(shown)})" if len(shown) > 1 else ""
-            note = " Each panel projects the fronts on two objectives." if len(planes) > 1 else ""
+    def _fronts(self, results: SizeResults, shown: dict[str, Contest]) -> Iterator[Picture]:
+        """Attainment surfaces serve for up to three objectives, unless there is a true front to show."""
+        known = {
+            name: (scale := self.data.scales.get((results.size, name))) and scale.front for name in shown
+        }
+        wanted = [name for name, c in shown.items() if c.objectives > 3 or (known[name] and c.objectives > 1)]
+        for index, instance in enumerate(wanted[: self._quota(_FRONT_PANELS)]):
+            contest, indicator = shown[instance], self.analysis.leading
+            caption = (
+                f"{self._place(results, instance, index, len(wanted))}: the front of each solver's median "
+                "run by "
+                f"{INDICATOR_NAMES[indicator]}{', with the true front in grey' if known[instance] else ''}."
+            )
+            caption += " A line is a point, and each objective has an axis of its own." * (
+                contest.objectives > 3
+            )
+            draw = drawing(fronts.front_plot, contest, indicator, known[instance], self.data, self.palette)
+            yield Picture(f"fronts-{results.size}-{instance}", caption, draw, folded=index > 2)
+
+    def _attainment(self, results: SizeResults, shown: dict[str, Contest]) -> Iterator[Picture]:
+        shown = {name: contest for name, contest in shown.items() if contest.objectives in (2, 3)}
+        each = 3 if any(contest.objectives == 3 for contest in shown.values()) else 1
+        for index, (instance, contest) in enumerate(
+            list(shown.items())[: self._quota(_ATTAINMENT_PANELS // each)]
+        ):
+            planes, place = (
+                partial(attainment.planes_of, contest, self.data),
+                self._place(results, instance, index, len(shown)),
+            )
+            note = " Each panel projects the fronts on two objectives." * (contest.objectives == 3)
             caption = (
                 f"{place}: attainment surfaces. At least one run reaches the best surface, "
                 f"at least half of the runs the median, and every run the worst.{note}"
             )
-            figure = attainment.attainment_plot(planes, self.palette)
-            yield _picture(f"attainment-{results.size}-{instance}", caption, figure, folded=index > 0)
-            if index < self._quota(_DIFFERENCE_PANELS) and (pairs := _pairs(contest)):
+            draw = drawing(attainment.attainment_plot, planes, self.palette)
+            yield Picture(f"attainment-{results.size}-{instance}", caption, draw, folded=index > 0)
+            if index < self._quota(_DIFFERENCE_PANELS // each) and (
+                pairs := _pairs(contest, self.analysis.primary)
+            ):
                 caption = (
                     f"{place}: differences in attainment. A point has the colour of the solver that "
                     f"reaches it in a larger share of its runs; the darker, the larger the lead.{note}"
                 )
-                figure = attainment.difference_plot(planes, pairs, self.palette)
-                yield _picture(f"difference-{results.size}-{instance}", caption, figure, folded=index > 0)
+                draw = drawing(attainment.difference_plot, planes, pairs, self.palette)
+                yield Picture(f"difference-{results.size}-{instance}", caption, draw, folded=index > 0)
+
+    def _place(self, results: SizeResults, instance: str, index: int, count: int) -> str:
+        place = f"{size_name(results.size)}, {instance}" if len(self.analysis.sizes) > 1 else instance
+        return f"{place} (instance {index + 1} of {count})" if count > 1 else place
 
     def _quota(self, panels: int) -> int:
         """For how many instances of each size there are panels: at least one."""
-        data = self.analysis.data
-        planes = 1 if len(data.objectives) == 2 else 3
-        return max(1, panels // (len(self.analysis.sizes) * max(len(data.solvers), 3) * planes))
-
-    def _budgets(self) -> Iterator[Picture]:
-        if timed := [results for results in self.analysis.sizes if results.by_budget]:
-            caption = (
-                "The winner by size and budget. In full colour, a solver that is significantly better than "
-                "every other. Pale and in brackets, one that only has "
-                "the best mean rank."
-            )
-            yield _picture("winners", caption, budget.winner_map(timed, self.palette))
-        for results in self.analysis.sizes:
-            if results.has_checkpoints:
-                caption = f"{size_name(results.size)}: quality over the course of a run; lower is better."
-                yield _picture(
-                    f"progress-{results.size}", caption, budget.progress_plot(results.overall, self.palette)
-                )
-
-    def _tuning(self) -> Iterator[Picture]:
-        by_size = tunings_by_size(self.analysis.data)
-        if len(by_size) > 1 and any(own.best.parameters for own in self.analysis.data.tunings.values()):
-            caption = (
-                "The tuned values across sizes, most important parameter first. Pale marks are other tunings."
-            )
-            yield _picture("tuned-values", caption, search.values_plot(by_size, self.palette))
-        for size, tunings in by_size.items():
-            caption = (
-                f"{size_name(size)}: tuning. Lower scores are better, and each tuning has its own scale. "
-                "In the middle, the tuned configuration minus the default on fresh seeds, with its interval. "
-                "Of repeated tunings, the winner of the run-off is in full colour."
-            )
-            yield _picture(f"tuning-{size}", caption, search.tuning_plot(tunings, self.palette))
+        return max(1, panels // (len(self.analysis.sizes) * max(len(self.data.solvers), 3)))
 
 
-def _pairs(contest: Contest) -> list[tuple[str, str]]:
+def _extent(count: int, total: int) -> str:
+    return "each problem" if total <= count else f"the first {count} of {total} problems"
+
+
+def _pairs(contest: Contest, indicator: str) -> list[tuple[str, str]]:
     """Every pair of a few solvers; of many, the best ranked against each other one."""
-    comparison = contest.compare(HYPERVOLUME)
+    comparison = contest.compare(indicator)
     order = [solver for solver in comparison.mean_ranks if contest.completed[solver]] if comparison else []
     if len(order) <= _ALL_PAIRS_UP_TO:
         return list(combinations(order, 2))
     return [(order[0], other) for other in order[1:]]
-
-
-def _picture(name: str, caption: str, figure: Figure, *, folded: bool = False) -> Picture:
-    return Picture(name, caption, render(figure), figure.get_figwidth(), folded)

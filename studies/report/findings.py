@@ -7,7 +7,7 @@ from indicators import Comparison
 from studies.model.grouping import group_by
 from studies.report.analysis import Analysis, Contest, SizeResults
 from studies.report.data import SOLVERS, ReportData
-from studies.report.scores import HYPERVOLUME, INDICATOR_NAMES
+from studies.report.scores import INDICATOR_NAMES, VALUE, primary_of
 from studies.report.wording import counted, listed, percent, size_name
 
 
@@ -62,10 +62,10 @@ def _size_findings(analysis: Analysis, results: SizeResults) -> list[str]:
     if not comparisons:
         return [f"{name}: {_no_contest(contest, analysis.data)}"]
     if all(comparison.too_few for comparison in comparisons.values()):
-        ranking = ", ".join(comparisons[HYPERVOLUME].mean_ranks)
+        ranking = ", ".join(comparisons[analysis.primary].mean_ranks)
         return [
             f"{name}: too few runs to ever reach significance at {analysis.data.significance:g}, so every "
-            f"verdict is a tie. By mean rank in hypervolume difference, the order is {ranking}."
+            f"verdict is a tie. By mean rank in {INDICATOR_NAMES[analysis.primary]}, the order is {ranking}."
         ]
     without = f" (without {listed(contest.left_out)})" if contest.left_out else ""
     agreeing = group_by(comparisons, lambda indicator: _verdicts(comparisons[indicator]))
@@ -77,12 +77,13 @@ def _size_findings(analysis: Analysis, results: SizeResults) -> list[str]:
 
 
 def _similar_finding(analysis: Analysis, contest: Contest) -> str:
-    comparison = contest.generalise(HYPERVOLUME)
+    comparison = contest.generalise(analysis.primary)
     instances = len({instance for instance, _ in contest.units})
     if comparison is None or instances == 1:
         return ""
     if not comparison.too_few:
-        return f"on instances like these, by {INDICATOR_NAMES[HYPERVOLUME]}: {_outcome(comparison, contest)}"
+        name = INDICATOR_NAMES[analysis.primary]
+        return f"on instances like these, by {name}: {_outcome(comparison, contest)}"
     pairs = len(comparison.pairs) // 2
     needed = next(n for n in count(1) if pairs * 2.0 ** (1 - n) < analysis.data.significance)
     return (
@@ -101,10 +102,11 @@ def _no_contest(contest: Contest, data: ReportData) -> str:
         return "no verdict, for want of runs that the solvers have in common."
     (solver,) = contest.matched
     cause = f"{solver} is the only solver" if len(data.solvers) == 1 else f"only {solver} has enough runs"
-    mean = contest.mean(solver, HYPERVOLUME)
+    mean = contest.mean(solver, indicator := primary_of(data))
     known = any(scale.front for scale in data.scales.values())
     against = "the reference front" if known else "its own best points"
-    size = "" if mean is None else f" Its mean hypervolume difference to {against} is {mean:.4g}."
+    measure = INDICATOR_NAMES[indicator] + ("" if indicator == VALUE else f" to {against}")
+    size = "" if mean is None else f" Its mean {measure} is {mean:.4g}."
     return f"no verdict, as {cause}.{size}"
 
 
@@ -143,11 +145,12 @@ def _pairs(pairs: list[tuple[str, str]]) -> str:
 
 
 def _budget_finding(results: SizeResults) -> str:
-    winners = {fraction: c.winner for fraction, c in results.by_budget[HYPERVOLUME].items()}
+    indicator, comparisons = next(iter(results.by_budget.items()))
+    winners = {fraction: c.winner for fraction, c in comparisons.items()}
     distinct = set(winners.values()) - {None}
     if not distinct:
         return ""
-    field = next(iter(results.by_budget[HYPERVOLUME].values())).mean_ranks
+    field = next(iter(comparisons.values())).mean_ranks
     among = "" if len(field) == len(results.overall.matched) else " among the solvers with checkpoints"
     spells: dict[str, list[str]] = {}
     for winner, spell in groupby(winners, winners.__getitem__):
@@ -160,4 +163,4 @@ def _budget_finding(results: SizeResults) -> str:
         "the winner changes with the budget" if len(distinct) > 1 else "no change of winner with the budget"
     )
     elsewhere = "; elsewhere none is ahead of all others" if None in winners.values() else ""
-    return f"{lead}{among}. By hypervolume difference, {wins} of it{elsewhere}."
+    return f"{lead}{among}. By {INDICATOR_NAMES[indicator]}, {wins} of it{elsewhere}."

@@ -3,15 +3,17 @@
 import base64
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from studies.model.configs import FORMAT
 from studies.model.grouping import group_by
 from studies.report.analysis import Analysis
 from studies.report.output import ReportFolder
+from studies.report.plots.canvas import render
 from studies.report.sections import Picture, Section
 from studies.report.table import Table, cell_text
 from studies.report.wording import counted, goals
@@ -30,17 +32,9 @@ def write_page(
     warnings: Sequence[str],
 ) -> None:
     """Write report.html last, so that the files it links to are there."""
-    environment = Environment(
-        loader=PackageLoader("studies.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["cell"] = cell_text
     records = [run.record for run in analysis.runs if run.record.host or run.record.processor]
     machines = group_by(records, lambda record: (record.host, record.processor))
-    page = environment.get_template(PAGE).render(
+    page = _template(PAGE).render(
         data=analysis.data,
         extent=_extent(analysis),
         findings=findings,
@@ -54,6 +48,39 @@ def write_page(
         most_rows=_MOST_ROWS,
     )
     folder.write(PAGE, page)
+
+
+def summary_html(
+    analysis: Analysis,
+    sections: Sequence[Section],
+    path: Path,
+    *,
+    findings: Sequence[str],
+    warnings: Sequence[str],
+) -> str:
+    """The top of the page, for a notebook."""
+    items = sections[0].items if sections else ()
+    tables = [item for item in items if isinstance(item, Table) and item.rows and not item.folded]
+    return _template("summary.html").render(
+        title=analysis.data.title,
+        findings=findings,
+        warnings=warnings,
+        tables=tables,
+        path=path,
+        most_rows=_MOST_ROWS,
+    )
+
+
+def _template(name: str) -> Template:
+    environment = Environment(
+        loader=PackageLoader("studies.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["cell"] = cell_text
+    return environment.get_template(name)
 
 
 def _extent(analysis: Analysis) -> list[str]:
@@ -86,10 +113,12 @@ def _publish_table(table: Table, folder: ReportFolder) -> dict[str, Any]:
 
 
 def _publish_picture(picture: Picture, folder: ReportFolder) -> dict[str, Any]:
-    suffix = min(_MEDIA_TYPES, key=lambda suffix: len(picture.files[suffix]))
-    source = f"data:{_MEDIA_TYPES[suffix]};base64,{base64.b64encode(picture.files[suffix]).decode()}"
-    links = _write_files(folder, "figures", picture.name, picture.files)
-    return {"item": picture, "links": links, "source": source}
+    figure = picture.draw()
+    files = render(figure)
+    suffix = min(_MEDIA_TYPES, key=lambda suffix: len(files[suffix]))
+    source = f"data:{_MEDIA_TYPES[suffix]};base64,{base64.b64encode(files[suffix]).decode()}"
+    links = _write_files(folder, "figures", picture.name, files)
+    return {"item": picture, "links": links, "source": source, "width": figure.get_figwidth()}
 
 
 def _write_files(

@@ -8,15 +8,14 @@ from studies.model.runs import Size
 from studies.report.ablation import ablation_table, ablation_text
 from studies.report.analysis import Analysis, Contest
 from studies.report.data import ReportData, RunRecord
-from studies.report.scores import HYPERVOLUME, score_instance
+from studies.report.scores import INDICATOR_NAMES, primary_of, score_instance
 from studies.report.table import Cell, Table, cell_text, p_value_cell
 from studies.report.tables import verdict_mark
-from studies.report.wording import counted, listed, size_name
+from studies.report.wording import counted, listed, size_name, size_word
 
 INTRODUCTION = (
     "All of this is measured on the test instances. Unless a reference front or bounds were given, the runs "
-    "across sizes and those of an ablation set their own scale, so compare values only within one size of "
-    "one table."
+    "of each part of a table set their own scale, so compare values only within one such part."
 )
 
 
@@ -47,10 +46,10 @@ def _against_defaults(analysis: Analysis, answers: Answers) -> None:
     cases: dict[str, list[str]] = {"better": [], "worse": [], "tie": []}
     for results in analysis.sizes:
         contest = results.overall
-        comparison = contest.compare(HYPERVOLUME)
+        comparison = contest.compare(analysis.primary)
         for solver, default in analysis.data.defaults.items():
             if comparison and (pair := comparison.pairs.get((solver, default))):
-                means = [contest.mean(label, HYPERVOLUME) for label in (solver, default)]
+                means = [contest.mean(label, analysis.primary) for label in (solver, default)]
                 test: list[Cell] = [
                     verdict_mark(pair),
                     p_value_cell(pair.p_value),
@@ -62,7 +61,8 @@ def _against_defaults(analysis: Analysis, answers: Answers) -> None:
                 cases[pair.verdict].append(f"{solver} ({size_name(results.size)})")
     if not rows:
         return
-    caption = "Did tuning help? The mean hypervolume difference when tuned and by default, and the verdict."
+    name = INDICATOR_NAMES[analysis.primary]
+    caption = f"Did tuning help? The mean {name} when tuned and by default, and the verdict."
     header = [
         "Size",
         "Solver",
@@ -80,7 +80,9 @@ def _against_defaults(analysis: Analysis, answers: Answers) -> None:
         f"On test instances, tuning clearly helped in {len(cases['better'])} of {counted(len(rows), 'case')}"
     )
     sentence += (
-        f": {listed(cases['better'])}." if 0 < len(cases["better"]) < len(rows) else " of solver and size."
+        f": {listed(cases['better'])}."
+        if 0 < len(cases["better"]) < len(rows)
+        else f" of solver and {size_word(analysis.data)}."
     )
     answers.findings.append(
         sentence + (f" It did harm to {listed(cases['worse'])}." if cases["worse"] else "")
@@ -99,9 +101,9 @@ def _across_sizes(data: ReportData, solver: str, answers: Answers) -> None:
         if not all(runs.values()):
             continue
         contest = _contest(data, solver, size, runs)
-        comparison = contest.compare(HYPERVOLUME)
+        comparison = contest.compare(primary_of(data))
         for origin in runs:
-            row: list[Cell] = [str(size), str(origin), contest.mean(repr(origin), HYPERVOLUME)]
+            row: list[Cell] = [str(size), str(origin), contest.mean(repr(origin), primary_of(data))]
             if comparison and (pair := comparison.pairs.get((repr(origin), repr(size)))):
                 verdicts.append(pair.verdict)
                 effect = pair.effect
@@ -119,16 +121,18 @@ def _across_sizes(data: ReportData, solver: str, answers: Answers) -> None:
                 rows.append([*row, *[None] * 5])
     if not verdicts:
         return
+    word = size_word(data)
     caption = (
-        f"Was tuning {solver} per size worth it? The mean hypervolume difference of each size's "
-        "configurations on every size, and their verdict against the ones tuned for that size."
+        f"Was tuning {solver} per {word} worth it? The mean {INDICATOR_NAMES[primary_of(data)]} of each "
+        f"{word}'s configurations on every {word}, and their verdict against the ones tuned for that {word}."
     )
     header = ["Tested on", "Tuned on", "Mean", "Verdict", "p-value", "Median difference", "Low", "High"]
     answers.tables.append(Table(f"across_sizes-{solver}", caption, header, rows, keys=1))
     worse, better = verdicts.count("worse"), verdicts.count("better")
     answers.findings.append(
-        f"Across sizes, configurations of {solver} that were tuned for another size did clearly worse than "
-        f"the size's own in {worse} of {counted(len(verdicts), 'case')}, and clearly better in {better}."
+        f"Across {word}s, configurations of {solver} that were tuned for another {word} did clearly worse "
+        f"than the {word}'s own in {worse} of {counted(len(verdicts), 'case')}, and clearly better in "
+        f"{better}."
     )
 
 

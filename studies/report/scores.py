@@ -6,20 +6,21 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from indicators import FrontError, Reference
-from indicators.fronts import as_front
+from indicators.fronts import MOST_FOR_VOLUME, as_front
 from studies.model.grouping import group_by
 from studies.model.runs import MACHINE
 from studies.model.scales import KnownScale
 from studies.report.data import ReportData, RunRecord
 
 HYPERVOLUME, EPSILON, IGD_PLUS, SEGMENTS = "hv_difference", "epsilon", "igd_plus", "segment_hv_difference"
+VALUE = "value"
 INDICATOR_NAMES = {
     HYPERVOLUME: "hypervolume difference",
     EPSILON: "additive epsilon",
     IGD_PLUS: "IGD+",
     SEGMENTS: "segment hypervolume difference",
+    VALUE: "objective value",
 }
-CHECKPOINT_INDICATORS = (HYPERVOLUME, EPSILON)
 FINAL = 1.0
 
 
@@ -28,6 +29,7 @@ class ScoredRun:
     """A run with its indicator values by (indicator, fraction of the budget). A failed run has none.
 
     `hypervolume` is the plain one of its final front, and `reference` what its instance is scored against.
+    Scores are minimised, so the value of a single maximised objective has the other sign here.
     """
 
     record: RunRecord
@@ -63,8 +65,37 @@ class ScoredRun:
 
 def indicators_of(data: ReportData) -> list[str]:
     """The indicators that the report covers."""
-    with_segments = data.segments and len(data.objectives) == 2
-    return [name for name in INDICATOR_NAMES if name != SEGMENTS or with_segments]
+    if len(data.objectives) == 1:
+        return [VALUE]
+    if len(data.objectives) > MOST_FOR_VOLUME:
+        return [IGD_PLUS, EPSILON]
+    return [HYPERVOLUME, EPSILON, IGD_PLUS, *[SEGMENTS] * (data.segments and len(data.objectives) == 2)]
+
+
+def primary_of(data: ReportData) -> str:
+    """The indicator for all that uses only one."""
+    return indicators_of(data)[0]
+
+
+def leading_of(data: ReportData) -> str:
+    """The indicator to show first: IGD+ where true fronts are known, as papers do."""
+    has_fronts = any(scale.front for scale in data.scales.values())
+    return IGD_PLUS if has_fronts and IGD_PLUS in indicators_of(data) else primary_of(data)
+
+
+def checkpoint_indicators(data: ReportData) -> list[str]:
+    """Those that are also taken along the way."""
+    return list(dict.fromkeys([*indicators_of(data)[:2], leading_of(data)]))
+
+
+def sign_of(data: ReportData) -> int:
+    """The factor that turns a score into the number to show."""
+    return -1 if list(data.maximise) == [True] else 1
+
+
+def direction(data: ReportData) -> str:
+    """Which way the numbers shown are good."""
+    return "higher is better" if sign_of(data) < 0 else "lower is better"
 
 
 def signs_of(data: ReportData) -> np.ndarray:
@@ -86,9 +117,20 @@ def score_runs(data: ReportData) -> list[ScoredRun]:
 
 def score_instance(records: Sequence[RunRecord], data: ReportData) -> list[ScoredRun]:
     """Runs on one instance, scored together."""
-    runs = [ScoredRun(record, _failure(record, len(data.objectives))) for record in records]
-    if completed := [run for run in runs if not run.failed]:
-        _score(completed, data)
+    known = data.scales.get((records[0].size, records[0].instance), KnownScale())
+    signs = signs_of(data)[: known.objectives]
+    runs = [ScoredRun(record, _failure(record, len(signs))) for record in records]
+    completed = [run for run in runs if not run.failed]
+    if len(signs) == 1:
+        for run in completed:
+            fronts = [
+                (at, points) for at, _, _, points in run.record.checkpoints if len(points) and at < FINAL
+            ]
+            run.scores = {
+                (VALUE, at): float((p * signs).min()) for at, p in [*fronts, (FINAL, run.record.points)]
+            }
+    elif completed:
+        _score(completed, data, known, signs)
     return runs
 
 
@@ -108,27 +150,30 @@ def _reference(fronts: list[np.ndarray], known: KnownScale, signs: np.ndarray) -
         bounds=None if known.bounds is None else known.bounds * signs[:, None],
         point=None if known.point is None else known.point * signs,
         unscaled=known.unscaled,
+        verbatim=known.verbatim,
     )
 
 
-def _score(runs: list[ScoredRun], data: ReportData) -> None:
-    signs = signs_of(data)
+def _score(runs: list[ScoredRun], data: ReportData, known: KnownScale, signs: np.ndarray) -> None:
     fronts = [run.record.points * signs for run in runs]
-    place = runs[0].record.size, runs[0].record.instance
-    reference = _reference(fronts, data.scales.get(place, KnownScale()), signs)
+    reference, wanted = _reference(fronts, known, signs), indicators_of(data)
+    timed = checkpoint_indicators(data)
     measures = {
         HYPERVOLUME: reference.hv_difference,
         EPSILON: reference.epsilon,
         IGD_PLUS: reference.igd_plus,
     }
     for run, front in zip(runs, fronts, strict=True):
-        run.reference, run.hypervolume = reference, reference.hypervolume(front)
-        run.scores.update({(name, FINAL): measure(front) for name, measure in measures.items()})
+        run.reference = reference
+        run.hypervolume = reference.hypervolume(front) if HYPERVOLUME in wanted else None
+        run.scores.update(
+            {(name, FINAL): measure(front) for name, measure in measures.items() if name in wanted}
+        )
         for fraction, _, _, points in run.record.checkpoints:
             if len(points) and fraction < FINAL:
                 early = points * signs
-                run.scores.update({(name, fraction): measures[name](early) for name in CHECKPOINT_INDICATORS})
-    if SEGMENTS in indicators_of(data):
+                run.scores.update({(name, fraction): measures[name](early) for name in timed})
+    if SEGMENTS in wanted:
         segments = [() if run.record.segments is None else run.record.segments * signs for run in runs]
         for run, value in zip(runs, reference.segment_hv_differences(fronts, segments), strict=True):
             run.scores[SEGMENTS, FINAL] = value

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from studies.model.configs import describe_budget
@@ -12,23 +12,27 @@ from studies.report import questions, tables, tuning_tables
 from studies.report.analysis import Analysis, SizeResults
 from studies.report.data import ReportData
 from studies.report.findings import coverage
+from studies.report.problems import problem_table
 from studies.report.scores import HYPERVOLUME
 from studies.report.table import Table
-from studies.report.wording import listed, size_name
+from studies.report.wording import listed, size_name, size_word
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from studies.report.figures import Figures
+
+_MOST_OPEN_PROBLEMS = 30
 
 
 @dataclass(frozen=True)
 class Picture:
-    """A finished figure: its files by suffix, and its width in inches. A folded one opens on a click."""
+    """A figure, which `draw` makes. A folded one opens on a click."""
 
     name: str
     caption: str
-    files: Mapping[str, bytes]
-    width: float
-    folded: bool
+    draw: Callable[[], Figure]
+    folded: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,20 +43,28 @@ class Section:
     paragraphs: Sequence[str]
     items: Sequence[Table | Picture]
     warnings: Sequence[str] = ()
+    folded: bool = False
 
 
 def page_sections(
     analysis: Analysis, answers: questions.Answers, figures: Figures | None
 ) -> Iterator[Section]:
-    """The sections for which there is something to show."""
+    """The sections for which there is something to show. Only the first is open."""
+    word = size_word(analysis.data)
+    for index, section in enumerate(_sections(analysis, answers, figures)):
+        items = [replace(item, size_word=word) if isinstance(item, Table) else item for item in section.items]
+        yield replace(section, items=items, folded=index > 0)
+
+
+def _sections(analysis: Analysis, answers: questions.Answers, figures: Figures | None) -> Iterator[Section]:
     if analysis.sizes:
         yield _verdicts(analysis)
     if any(results.has_checkpoints for results in analysis.sizes):
-        yield _budgets(analysis, figures.of_budgets() if figures else [])
+        yield _budgets(analysis, list(figures.of_budgets()) if figures else [])
     for results in analysis.sizes:
         yield _size(analysis, results, figures.of_size(results) if figures else [])
     if analysis.data.configs or analysis.data.tunings:
-        yield _tuning(analysis, figures.of_tuning() if figures else [])
+        yield _tuning(analysis, list(figures.of_tuning()) if figures else [])
     if answers.tables:
         yield Section("What tuning did", [questions.INTRODUCTION], answers.tables)
     if analysis.sizes:
@@ -60,36 +72,55 @@ def page_sections(
 
 
 def _verdicts(analysis: Analysis) -> Section:
-    text = (
-        f"{_scale(analysis.data)} An indicator measures how far a run falls short of that set. "
-        f"Differences count as significant at p < {analysis.data.significance:g}. "
-        "A tie means that no difference was shown, not that there is none."
+    data, count = analysis.data, len(analysis.data.objectives)
+    text = f"{_scale(data)} An indicator measures how far a run falls short of that set."
+    if count == 1:
+        text = f"A run is judged by its best {data.objectives[0]}, as it stands."
+    elif HYPERVOLUME not in analysis.indicators:
+        text += f" With {count} objectives, the hypervolume would take too long, so IGD+ takes its place."
+    level = (
+        f"Differences count as significant at p < {data.significance:g}. "
+        "No clear difference means that the runs do not show one, not that there is none."
     )
-    items = [tables.verdict_table(analysis, indicator) for indicator in analysis.indicators]
+    is_long = sum(len(results.instances) for results in analysis.sizes) > _MOST_OPEN_PROBLEMS
+    order = sorted(analysis.indicators, key=lambda indicator: indicator != analysis.leading)
+    overall = [tables.verdict_table(analysis, indicator) for indicator in order]
+    problems = [problem_table(analysis, each, folded=is_long or each != order[0]) for each in order]
     rest = (
         tables.variation_table(analysis),
         tables.hypervolume_table(analysis),
         tables.points_per_order_table(analysis),
     )
-    return Section("Verdicts", [text], [*items, *rest])
+    return Section(
+        "Verdicts", [f"{text} {level}"], [overall[0], problems[0], *overall[1:], *problems[1:], *rest]
+    )
 
 
 def _scale(data: ReportData) -> str:
-    known = next(iter(data.scales.values()), KnownScale())
+    known = max(data.scales.values(), key=lambda scale: bool(scale.front), default=KnownScale())
     fronts = "its given reference front" if known.front else "all its final fronts"
     scale = f"scaled to [0, 1] over {'the given bounds' if known.bounds else fronts}"
     reference = "the given front" if known.front else "the non-dominated union of all final fronts"
     if known.unscaled:
         scale = "left in its own units"
-    return f"On each instance, each objective is {scale}. The reference set is {reference}."
+    text = f"On each instance, each objective is {scale}. The reference set is {reference}."
+    if others := [name for (_, name), each in data.scales.items() if known.front and not each.front]:
+        text += (
+            f" No front is known for {listed(others)}, where the runs themselves set the scale and that set."
+        )
+    return text
 
 
 def _budgets(analysis: Analysis, pictures: list[Picture]) -> Section:
     paragraphs = [
-        "Each run kept its front at checkpoints. These are scored as the final fronts are, so an "
-        "early front can lie wholly beyond the hypervolume's reference point; epsilon still tells such "
-        "fronts apart. Every checkpoint is tested on its own, with no correction for their number."
+        "Each run kept its result at checkpoints, which are scored as the final results are. "
+        "Every checkpoint is tested on its own, with no correction for their number."
     ]
+    if HYPERVOLUME in analysis.indicators:
+        paragraphs[0] += (
+            " An early front can lie wholly beyond the hypervolume's reference point; epsilon still tells "
+            "such fronts apart."
+        )
     sizes = [results.size for results in analysis.sizes]
     paragraphs.append(" ".join(tuning_tables.budget_sentences(analysis.data, sizes)))
     untimed = {
@@ -107,7 +138,7 @@ def _size(analysis: Analysis, results: SizeResults, pictures: list[Picture]) -> 
     paragraphs = []
     if budget := analysis.data.budgets.get(results.size):
         paragraphs.append(f"The budget of a run is {describe_budget(budget)}.")
-    if comparison := results.overall.compare(HYPERVOLUME):
+    if comparison := results.overall.compare(analysis.primary):
         paragraphs.append(f"Test: {comparison.test}. {coverage(results.overall, analysis.data)}")
     items = [
         tables.pair_table(analysis, results),

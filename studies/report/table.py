@@ -1,7 +1,7 @@
 """A table of plain values, and how it is written as CSV, as LaTeX and on the page."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from studies.report.text import csv_text, latex_escape
@@ -25,7 +25,11 @@ Cell = str | int | float | Mark | None
 
 @dataclass(frozen=True)
 class Table:
-    """The first `keys` columns name a row; on paper, a key that repeats the row above is left blank."""
+    """The first `keys` columns name a row; on paper, a key that repeats the row above is left blank.
+
+    A narrow screen leaves out the `minor` columns. For people, a column "Size" is headed by the `size_word`;
+    CSV keeps its name, which programs rely on.
+    """
 
     name: str
     caption: str
@@ -33,21 +37,36 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     keys: int = 0
     folded: bool = False
+    minor: Collection[int] = ()
+    has_total: bool = False
+    size_word: str = "size"
+
+    @property
+    def shown_header(self) -> list[str]:
+        """The header for people."""
+        first, *rest = self.header
+        return [self.size_word.capitalize() if first == "Size" else first, *rest]
+
+    def plain(self) -> tuple[Sequence[str], list[list[object]]]:
+        """The header, and every value in full."""
+        return self.header, [
+            [cell.csv if isinstance(cell, Mark) else cell for cell in row] for row in self.rows
+        ]
 
     def to_csv(self) -> str:
-        """Every value in full."""
-        rows = ([cell.csv if isinstance(cell, Mark) else cell for cell in row] for row in self.rows)
-        return csv_text(self.header, rows)
+        """The same as text."""
+        return csv_text(*self.plain())
 
     def to_latex(self) -> str:
         """A booktabs `tabular`; a long table becomes several, so that it can break across pages."""
         columns = "".join(alignment[0] for alignment in self.alignments())
-        head = [f"\\begin{{tabular}}{{{columns}}}", r"\toprule", _latex_row(self.header), r"\midrule"]
+        head = [f"\\begin{{tabular}}{{{columns}}}", r"\toprule", _latex_row(self.shown_header), r"\midrule"]
         lines = [f"% {' '.join(self.caption.split())}", r"% Needs \usepackage{booktabs}."]
         for start in range(0, len(self.rows), _LATEX_ROWS):
             lines += [r"\par\medskip", *head] if start else head
             for index, (opens_group, row) in enumerate(self.printed_rows(start, start + _LATEX_ROWS)):
-                lines += [r"\addlinespace"] if opens_group and index else []
+                is_total = self.has_total and start + index == len(self.rows) - 1
+                lines += [r"\midrule" if is_total else r"\addlinespace"] if opens_group and index else []
                 lines.append(_latex_row(row))
             lines += [r"\bottomrule", r"\end{tabular}"]
         return "\n".join(lines) + "\n"
@@ -62,7 +81,8 @@ class Table:
         above: Sequence[Cell] = ()
         for row in self.rows[start:stop]:
             same = max(count for count in range(self.keys + 1) if list(row[:count]) == list(above[:count]))
-            printed.append((same < self.keys, [*[""] * same, *row[same:]]))
+            is_total = self.has_total and row is self.rows[-1]
+            printed.append((is_total or same < self.keys, [*[""] * same, *row[same:]]))
             above = row
         return printed
 
@@ -90,9 +110,10 @@ def p_value_cell(p_value: float) -> Mark:
 
 
 def _alignment(column: Sequence[Cell]) -> str:
-    if any(isinstance(cell, Mark) and cell.style != "number" for cell in column):
+    styles = {cell.style for cell in column if isinstance(cell, Mark)}
+    if styles & {"better", "worse", "tie"}:
         return "center"
-    return "left" if all(isinstance(cell, str | None) for cell in column) else "right"
+    return "left" if "text" in styles or all(isinstance(cell, str | None) for cell in column) else "right"
 
 
 def _latex_row(cells: Sequence[Cell]) -> str:

@@ -10,15 +10,15 @@ import numpy as np
 from indicators import Comparison, Pair
 from studies.model.grouping import group_by
 from studies.report.analysis import Analysis, Contest, SizeResults
-from studies.report.scores import HYPERVOLUME, INDICATOR_NAMES, ScoredRun, signs_of
+from studies.report.scores import HYPERVOLUME, INDICATOR_NAMES, ScoredRun, direction, signs_of
 from studies.report.table import Cell, Mark, Table, p_value_cell
 from studies.report.wording import capitalised, percent, size_name
 
-_SYMBOLS = {"better": ("≻", r"\succ"), "worse": ("≺", r"\prec"), "tie": ("≃", r"\simeq")}
+SYMBOLS = {"better": ("+", "+"), "worse": ("−", "-"), "tie": ("=", "=")}
 _PAIR_HEADER = ["Solver", "Verdict", "Other", "p-value", "Median difference", "Low", "High", "Wins"]
 _SYMBOL_NOTE = (
-    "≻ the row's solver is significantly better, ≺ significantly worse, ≃ no difference was shown. "
-    "Success is the share of runs that gave a front. The others rank last, and are in no mean."
+    "Against the column's solver, + is significantly better, − significantly worse, and = no clear "
+    "difference. Success is the share of runs that gave a front. The others rank last, and are in no mean."
 )
 
 
@@ -33,9 +33,13 @@ def verdict_table(analysis: Analysis, indicator: str) -> Table:
             marks = [_versus(comparison, solver, other) for other in solvers]
             summary = _summary(results.overall, solver, indicator)
             rows.append([str(results.size), solver, *summary, rank, results.overall.success(solver), *marks])
-    caption = f"{capitalised(INDICATOR_NAMES[indicator])}; lower is better. {_SYMBOL_NOTE}"
+    caption = f"{capitalised(INDICATOR_NAMES[indicator])}; {direction(analysis.data)}. {_SYMBOL_NOTE}"
+    header, folded = (
+        ["Size", "Solver", "Mean", "Std", "Mean rank", "Success", *solvers],
+        indicator != analysis.leading,
+    )
     return Table(
-        indicator, caption, ["Size", "Solver", "Mean", "Std", "Mean rank", "Success", *solvers], rows, keys=1
+        indicator, caption, header, rows, keys=1, folded=folded, minor=range(2 if len(solvers) > 5 else 3, 6)
     )
 
 
@@ -50,7 +54,7 @@ def points_per_order_table(analysis: Analysis) -> Table:
         if any(means):
             rows.append([str(results.size), *means])
     caption = "Mean number of points that one order of jobs decodes to."
-    return Table("points_per_order", caption, ["Size", *analysis.data.solvers], rows)
+    return Table("points_per_order", caption, ["Size", *analysis.data.solvers], rows, folded=True)
 
 
 def effort_table(analysis: Analysis) -> Table:
@@ -142,10 +146,10 @@ def variation_table(analysis: Analysis) -> Table:
     rows: list[list[Cell]] = []
     for results in analysis.sizes:
         contest = results.overall
-        if (comparison := contest.compare(HYPERVOLUME)) is None:
+        if (comparison := contest.compare(analysis.primary)) is None:
             continue
         for solver, other in combinations(comparison.mean_ranks, 2):
-            if (found := contest.variation(solver, other, HYPERVOLUME)) is None:
+            if (found := contest.variation(solver, other, analysis.primary)) is None:
                 continue
             effect = comparison.pairs[solver, other].effect
             least = effect.high - effect.median if effect.median < 0 else effect.median - effect.low
@@ -154,10 +158,10 @@ def variation_table(analysis: Analysis) -> Table:
             sizes = [effect.median, None if math.isnan(least) else least]
             rows.append([str(results.size), solver, other, *shares, *sizes, buy])
     caption = (
-        "Where the hypervolume difference between two solvers varies, as shares of its variance; a dash "
-        "means that the study cannot tell. Least detectable is the smallest difference that would have been "
-        "significant. Buy names what, if doubled, would most sharpen a verdict on instances like these: "
-        "tunings (tune.repeats), instances (instances.test) or seeds (compare.runs)."
+        f"Where the gap in {INDICATOR_NAMES[analysis.primary]} between two solvers varies, as shares of its "
+        "variance; a dash means that the study cannot tell. Least detectable is the smallest difference that "
+        "would have been significant. Buy names what, if doubled, would most sharpen a verdict on instances "
+        "like these: tunings (tune.repeats), instances (instances.test) or seeds (compare.runs)."
     )
     header = [
         "Size",
@@ -170,17 +174,19 @@ def variation_table(analysis: Analysis) -> Table:
         "Least detectable",
         "Buy",
     ]
-    return Table("variation", caption, header, rows, keys=1, folded=len(rows) > 20)
+    return Table("variation", caption, header, rows, keys=1, folded=True)
 
 
 def hypervolume_table(analysis: Analysis) -> Table:
     """Each instance's reference point, and the mean plain hypervolume up to it."""
     rows: list[list[Cell]] = []
-    for results in analysis.sizes:
+    for results in analysis.sizes if HYPERVOLUME in analysis.indicators else ():
         for name, contest in results.instances.items():
             completed = _completed(contest)
             if reference := next((run.reference for run in contest.runs if run.reference), None):
-                point = ", ".join(f"{x + 0:.10g}" for x in reference.point * signs_of(analysis.data))
+                point = ", ".join(
+                    f"{x + 0:.10g}" for x in reference.point * signs_of(analysis.data)[: len(reference.point)]
+                )
                 volumes = ([run.hypervolume for run in completed.get(s, [])] for s in analysis.data.solvers)
                 rows.append([str(results.size), name, point, *map(_mean, volumes)])
     caption = "Mean plain hypervolume, in the objectives' own units; here higher is better."
@@ -246,7 +252,7 @@ def _versus(comparison: Comparison | None, solver: str, other: str) -> Cell:
 
 def verdict_mark(pair: Pair) -> Mark:
     """A verdict as a table's cell."""
-    text, latex = _SYMBOLS[pair.verdict]
+    text, latex = SYMBOLS[pair.verdict]
     return Mark(pair.verdict, text, f"${latex}$", pair.verdict)
 
 

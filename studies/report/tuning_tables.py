@@ -6,10 +6,12 @@ from studies.model.configs import describe_budget
 from studies.model.grouping import group_by
 from studies.model.runs import Size
 from studies.report.data import ReportData, Tunings
-from studies.report.table import Cell, Table
+from studies.report.table import Cell, Mark, Table
 from studies.report.tables import brief
 from studies.report.wording import counted, listed, size_name
 from tuner import Tuned
+
+_UNCLEAR = Mark("not shown", "no clear difference", "no clear difference", "text")
 
 
 def configuration_tables(data: ReportData) -> list[Table]:
@@ -133,7 +135,7 @@ def _each_tuning(data: ReportData) -> Iterator[tuple[list[Cell], Tuned]]:
                 yield list[Cell]([str(size), solver, number])[:width], tuned
 
 
-def _outcome(tuned: Tuned) -> str | None:
+def _outcome(tuned: Tuned) -> Cell:
     gain = tuned.versus_default
     if not gain:
         return None
@@ -141,4 +143,4 @@ def _outcome(tuned: Tuned) -> str | None:
         return "default kept"
     if gain.failed:
         return "runs failed"
-    return "better" if gain.high is not None and gain.high < 0 else "not shown"
+    return "better" if gain.high is not None and gain.high < 0 else _UNCLEAR

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from studies.model.runs import Size
+from studies.report.data import ReportData
 
 ALL_INSTANCES = "all"
 
@@ -11,7 +12,13 @@ def size_name(size: Size) -> str:
     """A size as a heading: "20 jobs", or the name of the user's group."""
     if isinstance(size, int):
         return counted(size, "job")
-    return "All runs" if size == ALL_INSTANCES else f"Group {size}"
+    return "All instances" if size == ALL_INSTANCES else f"Group {size}"
+
+
+def size_word(data: ReportData) -> str:
+    """What to call the sets of instances: a number of jobs is a size, and any other set is a group."""
+    sizes = [*(run.size for run in data.runs), *(config.size for config in data.configs)]
+    return "size" if all(isinstance(size, int) for size in sizes) else "group"
 
 
 def counted(count: int, noun: str) -> str:

@@ -26,7 +26,7 @@ class Runner:
         self.workers = workers
         self._backlog = Backlog()
         self._started = ExitStack()
-        self._failing: set[tuple[str, str]] = set()
+        self._said: set[tuple[str, str]] = set()
 
     @cached_property
     def dispatcher(self) -> Dispatcher:
@@ -90,9 +90,12 @@ class Runner:
         for request, result in finished:
             key = request.key
             # Show a solver's first failure in each phase at once: the report may be hours away.
-            if result.error is not None and (key.phase, key.label) not in self._failing:
-                self._failing.add((key.phase, key.label))
+            if result.error is not None and (key.phase, key.label) not in self._said:
+                self._said.add((key.phase, key.label))
                 notify(f"A run of {key.label} on {key.instance} failed: {result.error}")
+            if result.notice and (result.notice, key.label) not in self._said:
+                self._said.add((result.notice, key.label))
+                notify(f"The solver {key.label} {result.notice}")
         return finished
 
 

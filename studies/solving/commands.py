@@ -43,12 +43,21 @@ def solve_file(
     out: str | Path | None = None,
     notify: Notify | None = None,
 ) -> Solution:
-    """Search for the front of a file of jobs, or of an Instance, and choose one schedule from it.
+    """Search for the front of a list of jobs, and choose one schedule from it.
 
-    The solver is memetic and the budget N/100 CPU seconds unless given. `parameters` override those in
-    `configs` (a configs.json) or, without it, the tuned ones that ship with paretune. With `out`, the
-    front, the schedule and a page are written to that folder. Notices go to `notify`.
-    If the cap of `pick` is not met, they are written even so, and CapError is raised.
+    Args:
+        file: A file of jobs, or an Instance.
+        solver: A built-in solver. By default it is memetic.
+        seconds: The CPU seconds to spend. By default they are N/100, for N jobs.
+        evaluations: A budget of evaluations instead.
+        seed: Decides every random choice.
+        parameters: Values that replace those of `configs`.
+        configs: A configs.json. Without it, the tuned values that ship with paretune are used.
+        options: How to read the file.
+        pick: Which schedule to choose. If its cap is not met, the files are written even so, and CapError is
+            raised.
+        out: A folder for the front, the schedule and a page.
+        notify: Is called with each notice.
     """
     instance = _prepare(file, options, out, notify)
     budget = run_budget(instance.size, seconds, evaluations)
@@ -68,10 +77,14 @@ def decode_file(
     out: str | Path | None = None,
     notify: Notify | None = None,
 ) -> Solution:
-    """The trade-offs of one order, given as positions in the file from 1. None is the file's own order.
+    """The trade-offs of one order of the jobs.
 
-    `parameters` may hold n_alpha for the decoder ws, or max_points for an-capped. The other
-    arguments are those of `solve_file`.
+    `file`, `options`, `pick`, `out` and `notify` are as in `solve_file`.
+
+    Args:
+        order: Positions in the file, from 1. None is the file's own order.
+        decoder: The decoder that turns the order into schedules.
+        parameters: May hold n_alpha for the decoder ws, or max_points for an-capped.
     """
     instance = _prepare(file, options, out, notify)
     jobs = range(1, instance.size + 1) if order is None else order

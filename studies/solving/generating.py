@@ -11,7 +11,8 @@ from studies.model.out import check_folder
 def generate_files(jobs: int, count: int, seed: int, out: str | Path) -> list[Path]:
     """Write `count` look-alikes of the bky instances into the folder `out`, and return their paths.
 
-    Nothing is written if one of the names is taken by a file with other content.
+    Each has so many `jobs`, and the same `seed` gives the same files. Nothing is written if one of the names
+    is taken by a file with other content.
     """
     out = Path(out)
     check_folder(out)

@@ -59,11 +59,14 @@ def _to_format_2(db: sqlite3.Connection, old: dict[str, Any]) -> dict[str, Any]:
 def _to_format_3(db: sqlite3.Connection, old: dict[str, Any]) -> dict[str, Any]:
     """Results get the budget that they were found with, which until now could not change."""
     db.execute(notes.TABLE)
+    db.execute("ALTER TABLE runs ADD COLUMN notice TEXT")
     settings = old.get(SETTINGS.name, {})
     budget = settings.get("all: maxExperiments") or settings.get("tune: tune.runs", 0)
     new = {name: old[name] | {"budget": budget} for name in old if name.startswith(("tuning [", "run-off ["))}
     if "tune: tune.runs" in settings:
         new[SETTINGS.name] = settings | {"tune: tune.goal": "balanced", "tune: tune.chain": False}
+    if settings.get("all: kind") == "study":
+        new[SETTINGS.name] = new.get(SETTINGS.name, settings) | {"all: instances.test_on_train": False}
     return new
 
 

@@ -38,7 +38,7 @@ CREATE TABLE runs (
     variant TEXT NOT NULL, instance TEXT NOT NULL, number INTEGER NOT NULL,
     solver TEXT NOT NULL, parameters TEXT NOT NULL, seed INTEGER NOT NULL,
     error TEXT, evaluations INTEGER, cpu_seconds REAL, wall_seconds REAL,
-    points_per_order REAL, host TEXT, processor TEXT, {", ".join(NEW_COLUMNS)},
+    points_per_order REAL, host TEXT, processor TEXT, {", ".join(NEW_COLUMNS)}, notice TEXT,
     UNIQUE (phase, label, size, variant, instance, number)
 );
 CREATE TABLE fronts (run INTEGER PRIMARY KEY REFERENCES runs ON DELETE CASCADE, packed BLOB NOT NULL);
@@ -122,6 +122,15 @@ class RunStore:
                 f"SELECT {KEY_COLUMNS}, parameters, seed FROM runs WHERE id = ?", run
             ).fetchone()
             yield RunKey(*key), json.loads(parameters), seed
+
+    def configurations(self, label: str, size: Size, repeat: int) -> list[tuple[dict[str, Any], int, int]]:
+        """What a tuning tried, in order: the parameters, their runs, and how many of those failed."""
+        query = (
+            "SELECT parameters, count(*), count(error) FROM runs WHERE phase = ? AND label = ? AND size = ? "
+            "AND repeat = ? GROUP BY parameters ORDER BY min(number)"
+        )
+        rows = self._db.execute(query, (TUNE, label, size, repeat))
+        return [(json.loads(parameters), runs, failed) for parameters, runs, failed in rows]
 
     def count(self, phase: str, label: str, size: Size, repeat: int) -> int:
         """How many runs one race of a solver has made."""

@@ -1,10 +1,12 @@
 """A solver that is a program: its command line, and one run of it."""
 
 import hashlib
+import json
 import os
 import re
 import shutil
 import sys
+import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,16 +14,17 @@ from typing import Any
 
 from solvers import Budget
 from solvers.space import Space, Value
-from studies.model.errors import InputError
+from studies.model.errors import InputError, RunFailed
 from studies.model.notices import suggest
 from studies.model.runs import RunRequest
 from studies.targets.instance_files import instance_file
-from studies.targets.output import OwnRun, parse_evaluations, parse_front
-from studies.targets.process import Process, single_threaded_environment
+from studies.targets.output import OwnRun, Wanted, from_text
+from studies.targets.process import MAX_OUTPUT_BYTES, Process, single_threaded_environment
 
 _PLACEHOLDER = re.compile(r"\{(\{[\w.-]+\}|[^\W\d][\w.-]*)\}")
 _BUDGETS = ("seconds", "evaluations")
 _LISTS = ("budget", "parameters")
+_FILES = {"parameter_file": "parameters.json", "front_file": "front.txt"}
 _RESERVED = ("instance", "seed", "python", *_BUDGETS, *_LISTS)
 _USUAL_ARGUMENTS = ("--instance", "{instance}", "--seed", "{seed}", "{budget}", "{parameters}")
 _SCRIPT_SUFFIXES = {".py", ".r", ".jl", ".jar", ".sh", ".js", ".rb", ".pl", ".lua", ".m", ".awk"}
@@ -29,12 +32,16 @@ _SCRIPT_SUFFIXES = {".py", ".r", ".jl", ".jar", ".sh", ".js", ".rb", ".pl", ".lu
 
 @dataclass(frozen=True)
 class Command:
-    """A command line with placeholders. `switches` are for the parameters that `{parameters}` passes."""
+    """A command line with placeholders. `switches` are for the parameters that `{parameters}` passes.
+
+    `files` are the placeholders of files that it has.
+    """
 
     template: tuple[str, ...]
     switches: Mapping[str, str]
     folder: Path
     program_digests: tuple[str, ...]
+    files: tuple[str, ...] = ()
 
     def describe(self) -> dict[str, Any]:
         """What decides the results, wherever the study's folder lies."""
@@ -49,14 +56,15 @@ class Command:
     def warm_up(self) -> None:
         """A program starts afresh for each run, so there is nothing to prepare."""
 
-    def arguments(self, request: RunRequest, path: Path) -> list[str]:
+    def arguments(self, request: RunRequest, path: Path | str, scratch: Path = Path()) -> list[str]:
         """The command line of one run. A word that names an inactive parameter is left out."""
         parameters, seed, budget = request.parameters, request.seed, request.budget
         assert budget is not None
         self.check_budget(budget)
         unit = "evaluations" if budget.seconds is None else "seconds"
         given = {"instance": str(path), "seed": seed, "python": sys.executable, unit: getattr(budget, unit)}
-        texts = {name: _text(value) for name, value in (parameters | given).items()}
+        files = {name: str(scratch / _FILES[name]) for name in self.files}
+        texts = {name: _text(value) for name, value in (parameters | given | files).items()}
         lists = {"{budget}": [f"--{unit}", texts[unit]], "{parameters}": self._parameter_words(texts)}
         words: list[str] = []
         for word in self.template:
@@ -66,14 +74,21 @@ class Command:
                 words.append(_PLACEHOLDER.sub(lambda match: texts.get(match[1], match[1]), word))
         return words
 
-    def run(self, request: RunRequest, timeout: float) -> OwnRun:
+    def run(self, request: RunRequest, wanted: Wanted, timeout: float) -> OwnRun:
         """Run the program once, in the study's folder if this machine has it, and read its front."""
-        with instance_file(request.instance) as path:
-            arguments = self.arguments(request, path)
-            folder = self.folder if self.folder.is_dir() else path.parent
+        with instance_file(request.instance) as path, tempfile.TemporaryDirectory(prefix="paretune-") as name:
+            scratch = Path(name)
+            if "parameter_file" in self.files:
+                (scratch / _FILES["parameter_file"]).write_text(json.dumps(request.parameters))
+            arguments, folder = (
+                self.arguments(request, path, scratch),
+                self.folder if self.folder.is_dir() else scratch,
+            )
             with Process(arguments, folder=folder, environment=single_threaded_environment()) as process:
                 output, cpu_seconds = process.finish(timeout)
-        return OwnRun(parse_front(output, len(request.maximise)), cpu_seconds, parse_evaluations(output))
+            if "front_file" in self.files:
+                output = _written(scratch / _FILES["front_file"])
+        return from_text(output, wanted, cpu_seconds)
 
     def _parameter_words(self, texts: Mapping[str, str]) -> list[str]:
         words = []
@@ -93,12 +108,21 @@ def load_command(
     _check_placeholders(template, space)
     _check_program(template[0], folder)
     unnamed = [name for name in switches if name not in _placeholders(template)]
-    if unnamed and "{parameters}" not in template:
+    files = tuple(sorted(_placeholders(template) & _FILES.keys() - set(space.names)))
+    if unnamed and "{parameters}" not in template and "parameter_file" not in files:
         raise InputError(f'the command never passes {", ".join(unnamed)}: add "{{parameters}}" to it')
     passed = {name: f"--{name} " if (switch := switches[name]) is None else switch for name in unnamed}
     programs = [folder / word for word in template if _is_program(folder / word)]
     digests = tuple(hashlib.sha256(program.read_bytes()).hexdigest() for program in programs)
-    return Command(template, passed, folder, digests)
+    return Command(template, passed, folder, digests, files)
+
+
+def _written(path: Path) -> str:
+    if not path.is_file():
+        raise RunFailed("wrote nothing to {front_file}")
+    if path.stat().st_size > MAX_OUTPUT_BYTES:
+        raise RunFailed(f"wrote more than {MAX_OUTPUT_BYTES // 2**20} MB to {{front_file}}")
+    return path.read_text(encoding="utf-8-sig", errors="replace")
 
 
 def _text(value: Value) -> str:
@@ -114,7 +138,7 @@ def _placeholders(words: Sequence[str]) -> set[str]:
 def _check_placeholders(template: Sequence[str], space: Space) -> None:
     for name in set(space.names) & set(_RESERVED):
         raise InputError(f"a command's parameter cannot be called {name!r}, which is a placeholder")
-    known = (*_RESERVED, *space.names)
+    known = (*_RESERVED, *_FILES, *space.names)
     for word in template:
         for name in _placeholders([word]):
             alone = word == f"{{{name}}}"

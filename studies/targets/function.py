@@ -7,16 +7,23 @@ import os
 import pickle
 import sys
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, field
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from instances.instance import Instance
+from studies.model.digests import object_digest
 from studies.model.errors import InputError, RunFailed
-from studies.model.runs import RunRequest
+from studies.model.runs import CRASH, INFEASIBLE, RunRequest
 from studies.targets.instance_files import instance_file
-from studies.targets.output import OwnRun, checked_front
+from studies.targets.named_instances import NamedInstance, pickled
+from studies.targets.output import OwnRun, Wanted
 from studies.targets.process import Process, single_threaded_environment
 
 LOAD_TIMEOUT_SECONDS = 600
@@ -31,36 +38,62 @@ os.register_at_fork(after_in_child=_idle_hosts.clear)
 
 @dataclass(frozen=True)
 class Function:
-    """The function `name` of a Python file, whose `source` travels with it to other machines."""
+    """The function `name` of the file `path`, whose `source` travels with it to other machines.
 
-    path: Path
+    Without a path, the source is the pickle of any callable, and `identity` stands for its code.
+    `imports` are the folders in which the process that defined the study looks for modules.
+    """
+
+    path: Path | None
     name: str
     folder: Path
     source: bytes = field(repr=False)
+    identity: str | None = None
+    imports: tuple[str, ...] = field(default_factory=lambda: tuple(map(os.path.abspath, sys.path)))
 
     def describe(self) -> dict[str, Any]:
         """What decides the results, wherever the study's folder lies."""
+        if self.identity:
+            return {"callable": self.identity}
         return {"function": self.name, "source": hashlib.sha256(self.source).hexdigest()}
 
     def warm_up(self) -> None:
         """Have a host ready, with the file loaded."""
         _idle_hosts[self].append(self._take_host())
 
-    def run(self, request: RunRequest, timeout: float) -> OwnRun:
+    def run(self, request: RunRequest, wanted: Wanted, timeout: float) -> OwnRun:
         """Call the function once."""
-        instance, objectives = request.instance, len(request.maximise)
-        with nullcontext(instance) if isinstance(instance, Instance) else instance_file(instance) as given:
+        instance = request.instance
+        if isinstance(instance, NamedInstance) and instance.pickled:
+            instance = instance.pickled
+        with (
+            nullcontext(instance)
+            if isinstance(instance, Instance | bytes)
+            else instance_file(instance) as given
+        ):
             arguments = {"instance": given, "parameters": request.parameters, "seed": request.seed}
             host = self._take_host()
-            reply = _ask(host, arguments | {"budget": request.budget}, timeout)
+            reply = _ask(host, (arguments, wanted), timeout)
         _idle_hosts[self].append(host)
-        return OwnRun(checked_front(reply["front"], objectives), reply["cpu_seconds"], reply["evaluations"])
+        if "error" in reply:
+            raise RunFailed(reply["error"], INFEASIBLE)
+        checkpoints = [
+            (fraction, spent, np.array(points)) for fraction, spent, points in reply["checkpoints"]
+        ]
+        return OwnRun(
+            np.array(reply["points"]),
+            reply["cpu_seconds"],
+            reply["evaluations"],
+            checkpoints,
+            reply["notice"],
+        )
 
     def start_host(self) -> Process:
         """A new host that has loaded the file and found the function."""
         folder = self.folder if self.folder.is_dir() else None
+        beside = [str(self.path.parent)] if self.path else []
         host = Process(_HOST, folder=folder, environment=_host_environment(), takes_input=True)
-        _ask(host, (self.path, self.name, self.source), LOAD_TIMEOUT_SECONDS)
+        _ask(host, (self.path, self.name, self.source, [*beside, *self.imports]), LOAD_TIMEOUT_SECONDS)
         return host
 
     def _take_host(self) -> Process:
@@ -90,6 +123,35 @@ def load_function(reference: str, folder: Path) -> Function:
     return function
 
 
+def load_callable(function: Callable[..., Any], folder: Path) -> Function:
+    """Check that a callable of this process also loads in another, and can be called as a solver."""
+    name = getattr(function, "__name__", "solve").strip("<>")
+    loaded = Function(None, name, folder, pickled(function, "the function"), object_digest(function))
+    try:
+        loaded.start_host().close()
+    except RunFailed as error:
+        raise InputError(f"function: {error}") from None
+    return loaded
+
+
+def load_library_function(module: str, first: str, identity: str, folder: Path) -> Function:
+    """The function `solve` of one of our modules, with its `first` argument given. Only a host imports it."""
+    return Function(None, "solve", folder, pickle.dumps(_Imported(module, first)), identity)
+
+
+@dataclass(frozen=True)
+class _Imported:
+    module: str
+    first: str
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _import_solve, (self.module, self.first)
+
+
+def _import_solve(module: str, first: str) -> Callable[..., Any]:
+    return partial(import_module(module).solve, first)
+
+
 @atexit.register
 def close_hosts() -> None:
     """End the hosts that wait for a next run."""
@@ -110,8 +172,8 @@ def _ask(host: Process, request: object, timeout: float) -> dict[str, Any]:
     """The host's reply. A host that fails is ended, so that the next run starts from a clean state."""
     try:
         reply: dict[str, Any] = json.loads(host.exchange(pickle.dumps(request), timeout))
-        if "error" in reply:
-            raise RunFailed(reply["error"])
+        if reply.get("failure") != INFEASIBLE and "error" in reply:
+            raise RunFailed(reply["error"], reply.get("failure", CRASH))
     except BaseException:
         host.close()
         raise

@@ -1,7 +1,7 @@
 """The process in which a user's Python function runs.
 
-It reads pickles from its parent, first the file and then one set of arguments a run, and answers each with a
-line of JSON. Whatever the function prints goes to standard error.
+It reads pickles from its parent, first the function and then one set of arguments a run, and answers each
+with a line of JSON. Whatever the function prints goes to standard error.
 """
 
 import inspect
@@ -13,7 +13,8 @@ import random
 import resource
 import sys
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from importlib.util import decode_source
 from pathlib import Path
 from types import ModuleType
@@ -22,79 +23,103 @@ from typing import Any
 import numpy as np
 
 from solvers.space import suggest
+from studies.model.errors import LOADING, RunFailed, StudyWhileLoading
+from studies.targets.output import Wanted, from_answer
 
 MODULE_NAME = "_paretune_own_solver"
 ARGUMENTS = ("instance", "parameters", "seed", "budget")
 MAX_ERROR_CHARACTERS = 2000
 
 
-class ContractError(Exception):
-    """The file or function is not of the form that paretune calls."""
-
-
 class Host:
     """Loads one function, then calls it again and again."""
 
     def __init__(self) -> None:
-        self.function: Callable[..., Any] | None = None
+        self._function: Callable[..., Any] | None = None
+        self._file: str | None = None
 
     def answer(self, request: Any) -> dict[str, Any]:
         """The reply to one request."""
         try:
-            if self.function is not None:
-                return _call(self.function, request)
-            self.function = _load(*request)
-        except ContractError as error:
-            return {"error": str(error)}
+            if self._function is not None:
+                return _call(self._function, *request)
+            self._load(*request)
+        except RunFailed as error:
+            return {"error": str(error), "failure": error.failure}
         except (Exception, SystemExit) as error:
-            return {"error": _explain(error)}
+            return {"error": self._explain(error)}
         return {}
 
+    def _load(self, path: Path | None, name: str, source: bytes, folders: Sequence[str]) -> None:
+        """From the `source` of the file `path`, or without a path from a pickle."""
+        sys.path.extend(folders)  # Last, so that the user's files hide no package.
+        self._file = str(path) if path else None
+        os.environ[LOADING] = "1"
+        try:
+            function = pickle.loads(source) if path is None else _from_file(path, name, source)
+        except StudyWhileLoading:
+            raise RunFailed(
+                "loading it starts a study. Put that call under: if __name__ == '__main__'"
+            ) from None
+        del os.environ[LOADING]
+        self._file = self._file or getattr(getattr(function, "__code__", None), "co_filename", None)
+        self._function = _by_keywords(function, name)
 
-def _load(path: Path, name: str, source: bytes) -> Callable[..., Any]:
+    def _explain(self, error: BaseException) -> str:
+        """The error, and the last line of the user's own file that it passed through."""
+        frames = [
+            frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == self._file
+        ]
+        place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+        return f"raised {type(error).__name__}: {error}"[:MAX_ERROR_CHARACTERS] + place
+
+
+def _from_file(path: Path, name: str, source: bytes) -> Callable[..., Any]:
+    """A script that itself starts the study is run only up to that call."""
     module = sys.modules[MODULE_NAME] = ModuleType(MODULE_NAME)
     module.__file__ = str(path)
-    sys.path.append(str(path.parent))  # Last, so that the user's neighbouring files hide no package.
     linecache.cache[str(path)] = (len(source), None, decode_source(source).splitlines(True), str(path))
-    exec(compile(source, path, "exec"), vars(module))
+    try:
+        exec(compile(source, path, "exec"), vars(module))
+    except StudyWhileLoading:
+        if not hasattr(module, name):
+            raise
     function = getattr(module, name, None)
     if not callable(function):
         functions = [key for key, value in vars(module).items() if inspect.isfunction(value)]
-        raise ContractError(f"{path.name} has no function {name!r}.{suggest(name, functions)}")
-    try:
-        inspect.signature(function).bind(**dict.fromkeys(ARGUMENTS))
-    except TypeError as error:
-        raise ContractError(f"it must be defined as {name}({', '.join(ARGUMENTS)}): {error}") from None
+        raise RunFailed(f"{path.name} has no function {name!r}.{suggest(name, functions)}")
     return function
 
 
-def _call(function: Callable[..., Any], arguments: dict[str, Any]) -> dict[str, Any]:
+def _by_keywords(function: Callable[..., Any], name: str) -> Callable[..., Any]:
+    """Arguments go by name, or else in order, unless the function has one of the names in another place."""
+    signature = inspect.signature(function)
+    try:
+        signature.bind(**dict.fromkeys(ARGUMENTS))
+    except TypeError as error:
+        try:
+            given = signature.bind(*ARGUMENTS).arguments
+        except TypeError:
+            given = {}
+        if not given or any(own in ARGUMENTS and own != ours for own, ours in given.items()):
+            raise RunFailed(f"it must be defined as {name}({', '.join(ARGUMENTS)}): {error}") from None
+        return lambda **arguments: function(*(arguments[each] for each in ARGUMENTS))
+    return function
+
+
+def _call(function: Callable[..., Any], arguments: dict[str, Any], wanted: Wanted) -> dict[str, Any]:
+    if isinstance(arguments["instance"], bytes):
+        arguments["instance"] = pickle.loads(arguments["instance"])
     random.seed(arguments["seed"])
     np.random.seed(arguments["seed"] % 2**32)
     started = _cpu_seconds()
-    result = function(**arguments)
-    cpu_seconds = _cpu_seconds() - started
-    parts = result if isinstance(result, Mapping) else {"front": result}
-    try:
-        front = np.array(list(parts["front"]), dtype=np.float64).tolist()
-        evaluations = None if parts.get("evaluations") is None else int(parts["evaluations"])
-    except (KeyError, TypeError, ValueError, OverflowError):
-        expected = "a list of points, or a dict with 'front' and 'evaluations'"
-        raise ContractError(f"returned {result!r:.200} instead of {expected}") from None
-    return {"front": front, "evaluations": evaluations, "cpu_seconds": cpu_seconds}
+    answer = function(**arguments, budget=wanted.budget)
+    return asdict(from_answer(answer, wanted, _cpu_seconds() - started))
 
 
 def _cpu_seconds() -> float:
     usages = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     return sum(usage.ru_utime + usage.ru_stime for usage in usages)
-
-
-def _explain(error: BaseException) -> str:
-    """The error, and the last line of the user's own file that it passed through."""
-    own_file = sys.modules[MODULE_NAME].__file__
-    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == own_file]
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"raised {type(error).__name__}: {error}"[:MAX_ERROR_CHARACTERS] + place
 
 
 def main() -> None:
@@ -104,7 +129,8 @@ def main() -> None:
         os.dup2(nothing.fileno(), 0)
         os.dup2(2, 1)
         while requests.peek(1):
-            print(json.dumps(host.answer(pickle.load(requests))), file=replies, flush=True)
+            reply = host.answer(pickle.load(requests))
+            print(json.dumps(reply, default=np.ndarray.tolist), file=replies, flush=True)
 
 
 if __name__ == "__main__":

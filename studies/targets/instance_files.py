@@ -10,6 +10,7 @@ from pathlib import Path
 
 from instances.generator import bky_text
 from instances.instance import Instance
+from studies.targets.named_instances import NamedInstance
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,14 @@ class OpaqueInstance:
 
 
 @contextmanager
-def instance_file(instance: Instance | OpaqueInstance) -> Iterator[Path]:
-    """A file that holds `instance`: the user's own if it is here and unchanged, else a temporary one."""
+def instance_file(instance: Instance | OpaqueInstance | NamedInstance) -> Iterator[Path | str]:
+    """A file that holds `instance`: the user's own if it is here and unchanged, else a temporary one.
+
+    Of an instance that has only a name, that is given instead.
+    """
+    if isinstance(instance, NamedInstance):
+        yield instance.name
+        return
     if isinstance(instance, Instance):
         name, content = "jobs.txt", bky_text(instance).encode()
     elif _is_in_place(instance):

@@ -13,6 +13,7 @@ from studies.model.runs import RunRequest, RunResult
 from studies.targets.built_in import in_users_units
 from studies.targets.command import Command
 from studies.targets.function import Function
+from studies.targets.output import Points, Wanted
 
 TIMEOUT_FACTOR = 10
 TIMEOUT_GRACE_SECONDS = 30
@@ -38,13 +39,24 @@ class OwnSolver:
 
     def run(self, request: RunRequest) -> RunResult:
         """One run, or RunFailed. On jobs, the solver works in their integer units and we convert back."""
-        seconds = request.budget and request.budget.seconds
+        assert request.budget is not None
+        seconds = request.budget.seconds
         usual = TIMEOUT_FACTOR * seconds + TIMEOUT_GRACE_SECONDS if seconds else EVALUATIONS_TIMEOUT_SECONDS
-        run = self.program.run(request, self.timeout or usual)
-        points = run.points
-        if isinstance(request.instance, Instance):
-            if (points < 0).any():
-                raise RunFailed(f"gave a negative earliness or tardiness: {points.min():g}")
-            points = in_users_units(points, request.instance)
-        front = moocore.filter_dominated(points, maximise=request.maximise)
-        return RunResult(pack(Fronts(front)), evaluations=run.evaluations, cpu_seconds=run.cpu_seconds)
+        wanted = Wanted(len(request.maximise), request.budget, request.checkpoints)
+        run = self.program.run(request, wanted, self.timeout or usual)
+        checkpoints = [
+            (fraction, None if seconds else int(spent), spent if seconds else None, _front(points, request))
+            for fraction, spent, points in run.checkpoints
+        ]
+        fronts = pack(Fronts(_front(run.points, request), checkpoints))
+        return RunResult(fronts, evaluations=run.evaluations, cpu_seconds=run.cpu_seconds, notice=run.notice)
+
+
+def _front(points: Points, request: RunRequest) -> Points:
+    if isinstance(request.instance, Instance):
+        if (points < 0).any():
+            raise RunFailed(f"gave a negative earliness or tardiness: {points.min():g}")
+        points = in_users_units(points, request.instance)
+    if len(request.maximise) == 1:
+        return points.max(keepdims=True) if request.maximise[0] else points.min(keepdims=True)
+    return moocore.filter_dominated(points, maximise=request.maximise)

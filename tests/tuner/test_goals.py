@@ -125,3 +125,14 @@ def test_a_run_off_follows_the_goal_and_avoids_failures(goal, fails, winner):
         crashes = fails and (each.instance, each.configuration_id) == (0, 2)
         race.tell(each, Outcome(None, "boom") if crashes else one_large(each))
     assert race.winner() == winner
+
+
+@pytest.mark.parametrize("noisy", [0, 0.03])
+def test_a_minority_of_instances_that_disagrees_keeps_its_say(noisy):
+    def run(experiment):
+        best = 0.2 if experiment.instance < 3 else 0.8
+        return Outcome(1 + (experiment.parameters["x"] - best) ** 2 + noisy * noise(experiment))
+
+    assert tune(run, LINE, runs=300, instances=10, goal="mean")[0].parameters["x"] == pytest.approx(
+        0.62, abs=0.08
+    )

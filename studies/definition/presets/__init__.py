@@ -120,7 +120,7 @@ def preset_text(name: str, first_format: int | None = None) -> str:
 
 
 def init_study(path: str | Path = "study.toml", *, preset: str = "quick") -> Path:
-    """Write `preset` as a commented study file. An existing file is never replaced."""
+    """Write `preset` as a commented study file at `path`. An existing file is never replaced."""
     path, text = Path(path), preset_text(preset)
     if path.exists():
         raise InputError(f"{path} already exists. Name another file, as in: paretune init other.toml")

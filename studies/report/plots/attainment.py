@@ -1,7 +1,7 @@
 """Attainment surfaces of each solver on one instance, and the differences between two solvers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -87,11 +87,12 @@ class Plane:
 
 def planes_of(contest: Contest, data: ReportData) -> list[Plane]:
     """One plane for two objectives; for three, the projection on each pair."""
-    return [Plane(contest, data, pair) for pair in combinations(range(len(data.objectives)), 2)]
+    return [Plane(contest, data, pair) for pair in combinations(range(contest.objectives), 2)]
 
 
-def attainment_plot(planes: Sequence[Plane], palette: Palette) -> Figure:
+def attainment_plot(make_planes: Callable[[], list[Plane]], palette: Palette) -> Figure:
     """A panel for each solver with its best, median and worst surface, before the best known front."""
+    planes = make_planes()
     solvers = list(planes[0].fronts)
     figure, cells = _grid(planes, len(solvers), top=0.55)
     for plane, index, panel, leftmost in cells:
@@ -105,12 +106,15 @@ def attainment_plot(planes: Sequence[Plane], palette: Palette) -> Figure:
         plane.frame(panel, palette.name(solver), leftmost=leftmost)
     handles = [Line2D([], [], color="black", **style) for style in _SURFACES.values()]
     handles.append(Line2D([], [], color="#b6bcc6", linewidth=1.6))
-    figure.legend(handles, [*_SURFACES, "reference set"], loc="upper center", ncols=4, columnspacing=1)
+    figure.legend(handles, [*_SURFACES, "best of all runs"], loc="upper center", ncols=4, columnspacing=1)
     return figure
 
 
-def difference_plot(planes: Sequence[Plane], pairs: Sequence[tuple[str, str]], palette: Palette) -> Figure:
+def difference_plot(
+    make_planes: Callable[[], list[Plane]], pairs: Sequence[tuple[str, str]], palette: Palette
+) -> Figure:
     """A panel for each pair, shaded in the colour of the solver that attains a point more often."""
+    planes = make_planes()
     figure, cells = _grid(planes, len(pairs), top=0.55)
     solvers = {solver for pair in pairs for solver in pair}
     shares = {(plane, solver): plane.share(solver) for plane in planes for solver in solvers}

@@ -10,39 +10,93 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from indicators import Comparison
+from studies.model.grouping import group_by
 from studies.report.analysis import Contest, SizeResults
 from studies.report.plots.canvas import GREY, Palette, fit_scale, label, label_width, legend_height, panels
-from studies.report.scores import CHECKPOINT_INDICATORS, HYPERVOLUME, INDICATOR_NAMES
+from studies.report.scores import FINAL, INDICATOR_NAMES, ScoredRun
 from studies.report.tables import front_runner
 from studies.report.wording import capitalised, percent, size_name
 
+TARGETS = 11
+_FINEST = 1e-3
+"""The hardest target lies this share of the way from the best final value to the easiest one."""
 
-def progress_plot(contest: Contest, palette: Palette) -> Figure:
-    """The mean hypervolume difference at each checkpoint, against CPU time and against evaluations."""
-    solvers = [solver for solver, runs in contest.completed.items() if runs]
-    curves = {solver: _curve(contest, solver) for solver in solvers}
-    everything = np.concatenate(list(curves.values()))
-    figure, axes = panels(2, columns=2, height=2.0, top=legend_height(solvers) + 0.05)
-    for panel, column, name in zip(axes, (1, 0), ("CPU seconds", "Evaluations"), strict=True):
+
+def progress_plot(contest: Contest, indicator: str, palette: Palette) -> Figure:
+    """An indicator's quartiles at each checkpoint, against CPU time and evaluations where known."""
+    curves = {
+        solver: _curve(contest, solver, indicator) for solver, runs in contest.completed.items() if runs
+    }
+    everything, longest = np.concatenate(list(curves.values())), max(curves.values(), key=len)
+    measures = [
+        (c, name) for c, name in ((1, "CPU seconds"), (0, "Evaluations")) if np.isfinite(longest[:, c]).all()
+    ]
+    figure, axes = panels(
+        len(measures) or 1, columns=len(measures) or 1, height=2.0, top=legend_height(list(curves)) + 0.2
+    )
+    for panel, (column, name) in zip(axes, measures or [(2, "Share of the budget")], strict=True):
         fit_scale(panel.xaxis, everything[np.isfinite(everything[:, column]), column])
-        fit_scale(panel.yaxis, everything[:, 2])
+        fit_scale(panel.yaxis, everything[:, 3:].ravel())
         for solver, curve in curves.items():
-            panel.plot(curve[:, column], curve[:, 2], **palette.line(solver))
+            spent, (low, median, high) = curve[:, column], curve[:, 3:].T
+            panel.fill_between(spent, low, high, color=palette.colour(solver), alpha=0.18, linewidth=0)
+            panel.plot(spent, median, **palette.line(solver))
         panel.set_xlabel(name)
         panel.grid()
-    axes[0].set_ylabel("Mean hypervolume difference")
-    axes[1].set_ylim(axes[0].get_ylim())
-    axes[1].tick_params(labelleft=False)
-    palette.legend(figure, solvers)
+        if panel is not axes[0]:
+            panel.set_ylim(axes[0].get_ylim())
+            panel.tick_params(labelleft=False)
+    axes[0].set_ylabel(capitalised(INDICATOR_NAMES[indicator]))
+    palette.legend(figure, list(curves))
     return figure
+
+
+def target_plot(contest: Contest, indicator: str, palette: Palette) -> Figure:
+    """The share of all pairs of a run and a target that were reached, against the share of the budget."""
+    shares = target_shares(contest, indicator)
+    figure, (panel,) = panels(1, columns=1, height=2.0, top=legend_height(list(shares)) + 0.1)
+    for solver, own in shares.items():
+        panel.plot(
+            list(own), list(own.values()), drawstyle="steps-post", clip_on=False, **palette.line(solver)
+        )
+    fractions = sorted({fraction for own in shares.values() for fraction in own})
+    panel.set(xscale="log", ylim=(0, 1), xlabel="Share of the budget", ylabel="Share of targets reached")
+    panel.set_xticks(fractions, map(percent, fractions))
+    panel.minorticks_off()
+    panel.grid()
+    palette.legend(figure, list(shares))
+    return figure
+
+
+def target_shares(contest: Contest, indicator: str) -> dict[str, dict[float, float]]:
+    """By solver and fraction of the budget. A failed run reaches no target."""
+    targets, completed = {}, (run for runs in contest.completed.values() for run in runs)
+    for instance, runs in group_by(completed, lambda run: run.record.instance).items():
+        best = min(run.value(indicator) for run in runs)
+        firsts = [run.value(indicator, min(run.fractions)) for run in runs if len(run.fractions) > 1]
+        start = np.median(firsts) if firsts else max(run.value(indicator) for run in runs)
+        targets[instance] = best + max(start - best, 0) * np.geomspace(_FINEST, 1, TARGETS)
+
+    def reached(run: ScoredRun, fraction: float) -> float:
+        values = [run.value(indicator, earlier) for earlier in run.fractions if earlier <= fraction]
+        return float(np.mean(min(values) <= targets[run.record.instance])) if values else 0
+
+    return {
+        solver: {
+            fraction: float(np.mean([reached(run, fraction) for run in runs]))
+            for fraction in sorted({FINAL}.union(*(run.fractions for run in runs)))
+        }
+        for solver, runs in contest.matched.items()
+    }
 
 
 def winner_map(sizes: Sequence[SizeResults], palette: Palette) -> Figure:
     """For each size and share of the budget, the winner; or, pale, a leader that is not significant."""
-    fractions = sorted({fraction for results in sizes for fraction in results.by_budget[HYPERVOLUME]})
+    indicators = list(sizes[0].by_budget)
+    fractions = sorted({fraction for results in sizes for fraction in results.by_budget[indicators[0]]})
     names = [size_name(results.size) for results in sizes]
     figure, axes = panels(
-        len(CHECKPOINT_INDICATORS),
+        len(indicators),
         columns=1,
         height=0.38 * len(sizes),
         left=label_width(names),
@@ -50,7 +104,7 @@ def winner_map(sizes: Sequence[SizeResults], palette: Palette) -> Figure:
         gaps=(0, 0.55),
         width=max(7.0, label_width(names) + 0.75 * len(fractions)),
     )
-    for panel, indicator in zip(axes, CHECKPOINT_INDICATORS, strict=True):
+    for panel, indicator in zip(axes, indicators, strict=True):
         for row, results in enumerate(sizes):
             for fraction, comparison in results.by_budget[indicator].items():
                 _draw_cell(panel, fractions.index(fraction), row, comparison, palette)
@@ -63,12 +117,13 @@ def winner_map(sizes: Sequence[SizeResults], palette: Palette) -> Figure:
     return figure
 
 
-def _curve(contest: Contest, solver: str) -> np.ndarray:
-    """A row of mean evaluations, CPU seconds and indicator for each checkpoint; NaN where unknown."""
+def _curve(contest: Contest, solver: str, indicator: str) -> np.ndarray:
+    """For each checkpoint: mean evaluations and CPU seconds or NaN, its fraction, and the quartiles."""
     rows = []
     for fraction in sorted(contest.fractions(solver)):
         spent = np.array([run.spent(fraction) for run in contest.completed[solver]], dtype=float)
-        rows.append([*spent.mean(axis=0), contest.mean(solver, HYPERVOLUME, fraction)])
+        quartiles = np.quantile(contest.values(solver, indicator, fraction), (0.25, 0.5, 0.75))
+        rows.append([*spent.mean(axis=0), fraction, *quartiles])
     return np.array(rows)
 
 

@@ -6,9 +6,10 @@ Margins are fixed in inches. Matplotlib's automatic layouts would double the cos
 import io
 import logging
 import math
+import textwrap
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import takewhile
 from typing import Any
@@ -17,6 +18,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
@@ -96,6 +98,30 @@ def report_style() -> Iterator[None]:
         yield
 
 
+def drawing(plot: Callable[..., Figure], *arguments: Any) -> Callable[[], Figure]:
+    """What draws a plot in the report's style, when it is called."""
+
+    def draw() -> Figure:
+        with report_style():
+            return plot(*arguments)
+
+    return draw
+
+
+class ReportFigure(Figure):
+    """A figure that shows itself in a notebook."""
+
+    def draw(self, renderer: Any) -> None:
+        """Matplotlib makes some labels only now, and must not read the user's text in them as formulas."""
+        with matplotlib.rc_context({"text.parse_math": False}):
+            super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        stream = io.BytesIO()
+        self.savefig(stream, format="png", dpi=_DPI // 2)
+        return stream.getvalue()
+
+
 def panels(
     count: int,
     *,
@@ -107,23 +133,74 @@ def panels(
     bottom: float = 0.5,
     gaps: tuple[float, float] = (0.25, 0.5),
     width: float = WIDTH,
+    solid: bool = False,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure with `count` axes, filled row by row. All lengths are in inches."""
+    """A figure with `count` axes, filled row by row. All lengths are in inches. `solid` axes are 3D."""
     rows = math.ceil(count / columns)
     total = top + bottom + rows * height + (rows - 1) * gaps[1]
     across = (width - left - right - (columns - 1) * gaps[0]) / columns
-    figure = Figure(figsize=(width, total))
+    figure = ReportFigure(figsize=(width, total))
     axes = []
     for index in range(count):
         row, column = divmod(index, columns)
         x, y = left + column * (across + gaps[0]), total - top - height - row * (height + gaps[1])
-        panel = figure.add_axes((x / width, y / total, across / width, height / total))
-        panel.xaxis.set_label_coords(0.5, -0.28 / height)
-        panel.yaxis.set_label_coords(-0.58 / across, 0.5)
-        for axis in (panel.xaxis, panel.yaxis):
-            axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-        axes.append(panel)
+        place = x / width, y / total, across / width, height / total
+        axes.append(_solid_panel(figure, place) if solid else _flat_panel(figure, place, across, height))
     return figure, axes
+
+
+def _flat_panel(
+    figure: Figure, place: tuple[float, float, float, float], across: float, height: float
+) -> Axes:
+    panel = figure.add_axes(place)
+    panel.xaxis.set_label_coords(0.5, -0.28 / height)
+    panel.yaxis.set_label_coords(-0.58 / across, 0.5)
+    for axis in (panel.xaxis, panel.yaxis):
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    return panel
+
+
+def _solid_panel(figure: Figure, place: tuple[float, float, float, float]) -> Axes:
+    panel: Any = figure.add_axes(place, projection="3d")
+    panel.view_init(25, 45)
+    panel.set_box_aspect(None, zoom=0.9)
+    for axis in (panel.xaxis, panel.yaxis, panel.zaxis):
+        axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+        axis.set_pane_color((1, 1, 1, 0))
+        axis.labelpad = -7
+    panel.tick_params(pad=-3, labelsize=6.5)
+    return panel
+
+
+def draw_parallel(panel: Axes, heights: np.ndarray, **style: Any) -> None:
+    """A line across parallel axes for each row of `heights`, which lie between 0 and 1."""
+    places = np.broadcast_to(np.arange(heights.shape[1]), heights.shape)
+    panel.add_collection(
+        LineCollection(list(np.stack([places, heights], axis=2)), **{"linewidth": 0.6} | style)
+    )
+
+
+def parallel_axes(panel: Axes, names: Sequence[str], marks: Sequence[Mapping[float, str]]) -> None:
+    """Upright axes with these `names`, and on each the text of its `marks` at their heights."""
+    room = max(4, int((WIDTH - 1) / len(names) / _LETTER_WIDTH))
+    for place, own in enumerate(marks):
+        panel.axvline(place, color=GREY, linewidth=0.6)
+        for height, text in own.items():
+            side, shift = ("top", -2) if height == 0 else ("bottom", 2) if height == 1 else ("center", 0)
+            paper = {"facecolor": "white", "alpha": 0.85 * (side == "center"), "linewidth": 0, "pad": 0.5}
+            where: dict[str, Any] = {
+                "xytext": (0, shift),
+                "textcoords": "offset points",
+                "ha": "center",
+                "va": side,
+            }
+            panel.annotate(label(text)[: room + 2], (place, height), fontsize=6.5, bbox=paper, **where)
+    panel.set_xticks(
+        range(len(names)),
+        [textwrap.fill(label(name).replace("_", "_ "), room).replace("_ ", "_") for name in names],
+    )
+    panel.tick_params(axis="x", length=0, pad=13)
+    panel.set(xlim=(-0.02, max(len(names) - 1, 1) + 0.02), ylim=(0, 1), yticks=[], frame_on=False)
 
 
 def label(text: object) -> str:
@@ -154,7 +231,7 @@ def name_rows(panel: Axes, names: Sequence[str], *, labelled: bool = True) -> No
 def fit_scale(axis: Axis, values: Sequence[float] | np.ndarray) -> None:
     """Make an axis logarithmic if `values` span decades, with a linear stretch if they reach zero."""
     positive = [value for value in values if value > 0]
-    if not positive or max(positive) < 20 * min(positive):
+    if not positive or max(positive) < 20 * min(positive) or min(values) < -min(positive):
         return
     set_scale = axis.axes.set_xscale if axis is axis.axes.xaxis else axis.axes.set_yscale
     if len(positive) == len(values):
@@ -179,7 +256,8 @@ def render(figure: Figure) -> dict[str, bytes]:
     files = {}
     for suffix, keywords in options.items():
         stream = io.BytesIO()
-        figure.savefig(stream, format=suffix, dpi=_DPI, **keywords)
+        with report_style():
+            figure.savefig(stream, format=suffix, dpi=_DPI, **keywords)
         files[suffix] = stream.getvalue()
     return files
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from indicators import Comparison
 from studies.report.analysis import Contest
-from studies.report.plots.canvas import GREY, WIDTH, Palette, fit_scale, label_width, name_rows, panels
+from studies.report.plots.canvas import GREY, WIDTH, Palette, fit_scale, label, label_width, name_rows, panels
 from studies.report.scores import INDICATOR_NAMES
 from studies.report.wording import capitalised
 
@@ -58,27 +58,37 @@ def tied_groups(comparison: Comparison) -> list[list[str]]:
     return groups
 
 
-def box_plots(contest: Contest, indicators: Sequence[str], palette: Palette) -> Figure:
-    """The spread of each indicator over the completed runs of each solver."""
-    solvers = [solver for solver, runs in contest.completed.items() if runs]
-    columns = 3 if len(indicators) == 3 else 2
+def box_plots(subjects: Sequence[tuple[str, Contest, str]], palette: Palette) -> Figure:
+    """A panel for each title, contest and indicator, with the spread over each solver's completed runs."""
+    solvers = list(
+        dict.fromkeys(s for _, contest, _ in subjects for s, runs in contest.completed.items() if runs)
+    )
+    columns = 2 if len(subjects) in (1, 2, 4) else 3
     figure, axes = panels(
-        len(indicators),
+        len(subjects),
         columns=columns,
         height=0.25 + 0.25 * len(solvers),
         left=label_width(solvers),
-        top=0.1,
-        gaps=(0.3, 0.6),
+        right=0.3,
+        gaps=(0.4, 0.65),
+        bottom=0.4,
     )
-    for index, (panel, indicator) in enumerate(zip(axes, indicators, strict=True)):
-        samples = [contest.values(solver, indicator) for solver in solvers]
-        medians = [float(np.median(sample)) for sample in samples]
-        if max(medians) > 20 * min(medians):
-            fit_scale(panel.xaxis, np.concatenate(samples))
-        for row, (solver, sample) in enumerate(zip(solvers, samples, strict=True)):
-            _draw_box(panel, row, sample, palette.colour(solver))
+    for index, (panel, (title, contest, indicator)) in enumerate(zip(axes, subjects, strict=True)):
+        samples = {
+            solver: contest.values(solver, indicator) for solver in solvers if contest.completed.get(solver)
+        }
+        medians, values = (
+            [np.median(sample) for sample in samples.values()],
+            np.concatenate(list(samples.values())),
+        )
+        if max(medians) > 20 * min(medians) and values.min() >= 0:
+            fit_scale(panel.xaxis, values)
+        else:
+            panel.locator_params(axis="x", nbins=3)
+        for solver, sample in samples.items():
+            _draw_box(panel, solvers.index(solver), sample, palette.colour(solver))
         name_rows(panel, [palette.name(solver) for solver in solvers], labelled=index % columns == 0)
-        panel.set_xlabel(capitalised(INDICATOR_NAMES[indicator]))
+        panel.set_title(capitalised(title) if title == INDICATOR_NAMES[indicator] else label(title))
     return figure
 
 

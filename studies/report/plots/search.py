@@ -5,38 +5,102 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
+from solvers.space import Value
 from studies.model.runs import Size
 from studies.report.data import Tunings
-from studies.report.plots.canvas import GREY, Palette, label, label_width, legend_height, name_rows, panels
+from studies.report.plots.canvas import (
+    GREY,
+    Palette,
+    draw_parallel,
+    label,
+    label_width,
+    legend_height,
+    name_rows,
+    panels,
+    parallel_axes,
+)
 from tuner import Tuned
 
 BySolver = Mapping[str, Tunings]
 _PALE = 0.3
 _MOST_PARAMETERS = 12
+_MOST_LINES, _MOST_AXES, _MOST_MARKS = 300, 8, 6
 
 
 def tuning_plot(tunings: BySolver, palette: Palette) -> Figure:
-    """For the solvers tuned at one size: score against runs, tuned against default, and importance."""
-    solvers = list(tunings)
-    parameters = _by_importance(list(tunings.values()))
-    height = max(1.7, 0.16 * len(parameters))
+    """A row for each solver tuned at one size: score against runs, tuned against default, and importance."""
+    parameters = {solver: _by_importance([own]) for solver, own in tunings.items()}
     figure, axes = panels(
-        3, columns=3, height=height, top=legend_height(solvers) + 0.25, right=label_width(parameters)
+        3 * len(tunings),
+        columns=3,
+        height=max(1.1, 0.14 * max(map(len, parameters.values()))),
+        top=0.5,
+        right=label_width([name for names in parameters.values() for name in names]),
+        gaps=(0.3, 0.95),
     )
-    for solver, own in tunings.items():
+    for row, (solver, own) in enumerate(tunings.items()):
+        history, gains, importance = axes[3 * row : 3 * row + 3]
         for tuned in (tuned for tuned in own.results if tuned.history):
             runs, scores = zip(*tuned.history, strict=True)
-            axes[0].plot(
+            history.plot(
                 runs, scores, drawstyle="steps-post", markevery=[-1], **_style(solver, own, tuned, palette)
             )
-    axes[0].set(title="Score while tuning", xlabel="Runs spent", ylabel="Score of the leader")
-    axes[0].grid()
-    _draw_gains(axes[1], tunings, palette)
-    _draw_importance(axes[2], tunings, parameters, palette)
-    palette.legend(figure, solvers)
+        history.set(xlabel="Runs spent", ylabel="Score of the leader")
+        history.annotate(
+            palette.name(solver), (0, 1), (0, 15), "axes fraction", "offset points", weight="bold"
+        )
+        history.grid()
+        _draw_gains(gains, solver, own, palette)
+        _draw_importance(importance, solver, own, parameters[solver], palette)
     return figure
+
+
+def trials_plot(tunings: BySolver, palette: Palette) -> Figure:
+    """For each solver, the configurations that its best tuning tried, on parallel axes."""
+    figure, axes = panels(
+        len(tunings), columns=1, height=1.4, left=0.55, right=0.55, top=0.45, bottom=0.6, gaps=(0, 1.1)
+    )
+    for panel, (solver, own) in zip(axes, tunings.items(), strict=True):
+        trials = [trial for trial in own.trials if trial.tuning == own.winner]
+        trials = trials[:: -(-len(trials) // _MOST_LINES) or 1]
+        trials.sort(key=lambda trial: np.inf if trial.value is None else trial.value, reverse=True)
+        rows = [*(trial.parameters for trial in trials), own.best.parameters]
+        names = [name for name in _by_importance([own]) if any(name in row for row in rows)][:_MOST_AXES]
+        heights, marks = zip(*(_axis([row.get(name) for row in rows]) for name in names), strict=True)
+        table = np.column_stack(heights * (2 if len(names) == 1 else 1))
+        shades = (
+            np.linspace(0, 1, len(trials)) ** 4
+            if any(t.value is not None for t in trials)
+            else [0.3] * len(trials)
+        )
+        palest = float(np.clip(8 / len(trials or [0]), 0.07, 0.3))
+        colours = [to_rgba(palette.colour(solver), palest + 0.55 * shade) for shade in shades]
+        draw_parallel(panel, table[:-1], colors=colours)
+        draw_parallel(panel, table[-1:], color="black", linewidth=1.3, linestyle="--", clip_on=False)
+        parallel_axes(panel, names, marks)
+        panel.set_title(palette.name(solver), pad=16)
+    return figure
+
+
+def _axis(values: Sequence[Value | None]) -> tuple[np.ndarray, dict[float, str]]:
+    """Each value's height from 0 to 1, NaN where it is inactive, and the marks of the axis."""
+    known = [value for value in values if value is not None]
+    if any(isinstance(value, str | bool) for value in known):
+        levels = sorted(set(map(str, known)))
+        place = dict(zip(levels, np.linspace(0, 1, len(levels)).tolist(), strict=True))
+        marked = levels[:: -(-len(levels) // _MOST_MARKS)]
+        return np.array([place.get(str(v), np.nan) for v in values]), {
+            place[level]: level for level in marked
+        }
+    numbers = np.array(values, dtype=float)
+    low, high = np.nanmin(numbers), np.nanmax(numbers)
+    marks = {0.0: f"{low:.3g}", 1.0: f"{high:.3g}"}
+    if 0 < 20 * low < high and np.nanmedian(numbers) < high / 4:
+        numbers, marks[0.5] = np.log(numbers), f"{(low * high) ** 0.5:.2g}"
+    return (numbers - np.nanmin(numbers)) / (np.nanmax(numbers) - np.nanmin(numbers) or 1), marks
 
 
 def values_plot(by_size: Mapping[Size, BySolver], palette: Palette) -> Figure:
@@ -65,30 +129,29 @@ def _by_importance(tunings: Sequence[Tunings]) -> list[str]:
     return ranked[:_MOST_PARAMETERS]
 
 
-def _draw_gains(panel: Axes, tunings: BySolver, palette: Palette) -> None:
+def _draw_gains(panel: Axes, solver: str, own: Tunings, palette: Palette) -> None:
     panel.axvline(0, color=GREY, linewidth=0.8)
-    for row, (solver, own) in enumerate(tunings.items()):
-        heights = row + np.linspace(-0.45, 0.45, len(own.results) + 2)[1:-1]
-        for height, tuned in zip(heights, own.results, strict=True):
-            if (gain := tuned.versus_default) and not gain.failed:
-                ends = [gain.mean if end is None else end for end in (gain.low, gain.mean, gain.high)]
-                panel.plot(ends, [height] * 3, markevery=[1], **_style(solver, own, tuned, palette))
-    name_rows(panel, list(tunings), labelled=False)
+    for row, tuned in enumerate(own.results):
+        if (gain := tuned.versus_default) and not gain.failed:
+            ends = [gain.mean if end is None else end for end in (gain.low, gain.mean, gain.high)]
+            panel.plot(ends, [row] * 3, markevery=[1], **_style(solver, own, tuned, palette))
+    name_rows(panel, [""] * len(own.results), labelled=False)
     panel.locator_params(axis="x", nbins=3)
     panel.spines["left"].set_visible(False)
-    panel.set(title="Tuned against default", xlabel="Difference in score")
+    panel.set_xlabel("Tuned minus default")
 
 
-def _draw_importance(panel: Axes, tunings: BySolver, parameters: Sequence[str], palette: Palette) -> None:
-    for solver, own in tunings.items():
-        for tuned in own.results:
-            shares = [tuned.importance.get(name, np.nan) for name in parameters]
-            style = _style(solver, own, tuned, palette)
-            panel.plot(shares, range(len(parameters)), linestyle="none", clip_on=False, **style)
+def _draw_importance(
+    panel: Axes, solver: str, own: Tunings, parameters: Sequence[str], palette: Palette
+) -> None:
+    for tuned in own.results:
+        shares = [tuned.importance.get(name, np.nan) for name in parameters]
+        style = _style(solver, own, tuned, palette)
+        panel.plot(shares, range(len(parameters)), linestyle="none", clip_on=False, **style)
     name_rows(panel, parameters)
     panel.yaxis.tick_right()
     panel.grid(axis="y")
-    panel.set(title="Importance", xlabel="Share of variation", xlim=(0, 1), xticks=[0, 0.5, 1])
+    panel.set(xlabel="Importance", xlim=(0, 1), xticks=[0, 0.5, 1])
 
 
 def _draw_values(

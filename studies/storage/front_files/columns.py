@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from instances.numbers import is_number
 from studies.model.errors import InputError
+from studies.model.fronts import MAX_OBJECTIVES
 from studies.model.notices import suggest
 from studies.storage.front_files.sheet import Sheet
 
@@ -32,10 +33,11 @@ def objective_columns(sheet: Sheet, wanted: Sequence[str]) -> list[int]:
     """The `wanted` columns, in any letter case, or else all that are not known to be something else."""
     header = sheet.header
     if header is None:
-        if (width := len(sheet.rows[0].cells)) > 3:
+        if (width := len(sheet.rows[0].cells)) > MAX_OBJECTIVES:
             raise InputError(
-                f"{sheet.path}, row {sheet.rows[0].line}: has {width} columns, but a front has 2 or 3 "
-                "objectives. Add a header that names the columns, such as instance,run,f1,f2"
+                f"{sheet.path}, row {sheet.rows[0].line}: has {width} columns, but a front has at most "
+                f"{MAX_OBJECTIVES} objectives. Add a header that names the columns, such as "
+                "instance,run,f1,f2"
             )
         return list(range(width))
     if repeated := [name for name in header if name and header.count(name) > 1]:
@@ -47,10 +49,15 @@ def objective_columns(sheet: Sheet, wanted: Sequence[str]) -> list[int]:
             raise InputError(f"{sheet.path}: the header has no column {name!r}.{suggest(name, header)}")
     known = {*_BOOKKEEPING, *(word for words in _KEYS.values() for word in words)}
     names = wanted or [name for name in header if _plain(name) not in known]
-    if len(names) not in (2, 3):
+    if not 1 <= len(names) <= MAX_OBJECTIVES:
         raise InputError(
-            f"{sheet.path}: a front has 2 or 3 objectives, but the columns that could hold them are "
-            f"{', '.join(names) or 'none'}. Name them with --objectives"
+            f"{sheet.path}: a front has 1 to {MAX_OBJECTIVES} objectives, but the columns that could hold "
+            f"them are {', '.join(names) or 'none'}. Name them with --objectives"
+        )
+    if len(names) > 3 and not wanted and not _is_series(names):
+        raise InputError(
+            f"{sheet.path}: the columns {', '.join(names)} may not all be objectives. Name those that are "
+            "with --objectives"
         )
     columns = [header.index(name) for name in names]
     for column in columns:
@@ -60,6 +67,11 @@ def objective_columns(sheet: Sheet, wanted: Sequence[str]) -> list[int]:
                 "solver or run, call it so. Otherwise leave it out with --objectives"
             )
     return columns
+
+
+def _is_series(names: Sequence[str]) -> bool:
+    """Whether the names differ only in a number, as f1 to f5 do."""
+    return len({re.sub(r"\d+", "", _plain(name)) for name in names}) == 1
 
 
 def _plain(name: str) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,6 +47,8 @@ def read_fronts(path: Path, objectives: Sequence[str] = ()) -> FrontFile:
     columns = objective_columns(sheet, objectives)
     keys = key_columns(sheet, columns)
     points = sheet.numbers(columns)
+    if is_list := len(columns) == 1 and "run" not in keys and sheet.rows[0].stretch == sheet.rows[-1].stretch:
+        sheet = replace(sheet, rows=[row._replace(stretch=row.line) for row in sheet.rows])
     rows_of = group_by(range(len(points)), lambda index: _key(sheet, sheet.rows[index], keys))
     if not objectives:
         _check_for_run_numbers(sheet, points)
@@ -57,7 +59,15 @@ def read_fronts(path: Path, objectives: Sequence[str] = ()) -> FrontFile:
         for number, key in enumerate(own, 1):
             runs[key if "run" in keys else key._replace(run=str(number))] = points[rows_of[key]]
     names = tuple(sheet.header[column] for column in columns) if sheet.header else None
-    return FrontFile(path, names, "run" in keys, runs, list(_doubts(sheet, columns, rows_of)))
+    doubts = list(_doubts(sheet, columns, rows_of))
+    if is_list and len(points) > 1:
+        doubts.append(
+            "With one objective, no column of runs and no empty rows, each row is taken for a run of its "
+            "own. If the rows are steps of one run, the verdicts are void: add a column of runs."
+        )
+    if sheet.header is None and len(columns) > 3 and not objectives:
+        doubts.append(f"All {len(columns)} columns are taken for objectives. If some are not, add a header.")
+    return FrontFile(path, names, "run" in keys, runs, doubts)
 
 
 def _key(sheet: Sheet, row: Row, keys: dict[str, list[int]]) -> Key:
@@ -76,7 +86,15 @@ def _key(sheet: Sheet, row: Row, keys: dict[str, list[int]]) -> Key:
 
 def _check_for_run_numbers(sheet: Sheet, points: np.ndarray) -> None:
     """With no header, a column that counts 1, 1, 2, 2, 3, 3 would pass for a third objective."""
-    if sheet.header or points.shape[1] < 3 or sheet.rows[-1].stretch > sheet.rows[0].stretch:
+    if sheet.header is None and points.shape[1] > 3:
+        for column, steps in enumerate(np.diff(points, axis=0).T):
+            if len(steps) and (points[:, column] % 1 == 0).all() and np.isin(steps, (0, 1)).mean() > 0.7:
+                raise InputError(
+                    f"{sheet.path}: column {column + 1} could number the runs or the rows, or be an "
+                    "objective. Add a header such as instance,run,f1,f2, or name all columns with "
+                    "--objectives"
+                )
+    if sheet.header or points.shape[1] != 3 or sheet.rows[-1].stretch > sheet.rows[0].stretch:
         return
     for column in (0, 2):
         first, steps = points[0, column], np.diff(points[:, column])

@@ -16,7 +16,7 @@ from instances.numbers import decimal_marks, is_number, marks_in_use, quote
 from studies.model.errors import InputError
 
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*', re.IGNORECASE)
-_PANDAS_HEADER = re.compile(r",0,1(,2)?")
+_PANDAS_HEADER = re.compile(r",0,1(,2(,3(,\d+)*)?)?")
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|```")  # a spreadsheet's error value starts no comment
 _SAMPLE_LINES = 50
 
@@ -77,18 +77,20 @@ def read_sheet(path: Path) -> Sheet:
     # Python's csv module on Windows can end lines with two returns, which would make each point a run.
     lines = decode_text(read_bytes(path).replace(b"\r\r\n", b"\n"), str(path)).split("\n")
     if _PANDAS_HEADER.fullmatch(lines[0]):
-        lines[0] = re.sub(r"\d", lambda digit: f"objective {int(digit[0]) + 1}", lines[0])
+        lines[0] = re.sub(r"\d+", lambda digit: f"objective {int(digit[0]) + 1}", lines[0])
     if declared := _DECLARED.fullmatch(lines[0]):
         lines[0] = ""
     rows = list(_rows(lines, declared[1] if declared else _delimiter(lines), path))
-    first = next((index for index, row in enumerate(rows) if _is_data(row.cells)), None)
+    first = _first_point(rows, 2)
+    first = _first_point(rows, 1) if first is None else first
     if first is None:
-        raise InputError(f"{path}: holds no points. A point is a row with 2 or 3 numbers")
+        raise InputError(f"{path}: holds no points. A point is a row with a number for each objective")
     above = [row for row in rows[:first] if len(row.cells) > 1 or _is_number(row.cells[0])]
+    above = rows[:first][-1:] if len(rows[first].cells) == 1 and not above else above
     for row in above:
         if row is not above[0] or any(map(_is_number, row.cells)):
             raise InputError(
-                f"{path}, row {row.line}: a point needs a number for each of 2 or 3 objectives. "
+                f"{path}, row {row.line}: a point needs a number for each objective. "
                 "If this is a remark, start it with #"
             )
     width = len((above[0] if above else rows[first]).cells)
@@ -143,8 +145,8 @@ def _is_number(cell: str) -> bool:
     return is_number(cell) or cell.casefold().lstrip("+-") in ("nan", "inf", "infinity")
 
 
-def _is_data(cells: list[str]) -> bool:
-    return sum(map(_is_number, cells)) >= 2
+def _first_point(rows: list[Row], numbers: int) -> int | None:
+    return next((index for index, row in enumerate(rows) if sum(map(_is_number, row.cells)) >= numbers), None)
 
 
 def _number(cell: str, mark: str) -> float:

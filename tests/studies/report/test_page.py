@@ -44,8 +44,21 @@ def test_the_page_works_offline_and_shows_names_as_text(folder, browser):
     assert [link for link in links if link[0] != "#" and not (folder / unquote(link)).is_file()] == []
 
 
+def test_the_page_is_short_and_its_verdicts_fit_a_phone(folder, browser):
+    page = browser.new_page(viewport={"width": 375, "height": 700})
+    page.goto((folder / "report.html").as_uri())
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+    marks = [cell.bounding_box() for cell in page.locator("td.verdict:visible").all()]
+    assert 0 < max(box["x"] + box["width"] for box in marks) <= 375
+    page.set_viewport_size({"width": 1200, "height": 700})
+    assert page.evaluate("document.documentElement.scrollHeight") < 3500
+    page.click("nav >> text=Tuning")
+    assert page.locator("img:visible").count() > 0
+    assert not {"≻", "≺", "not shown"} & {*page.content(), *page.locator("td").all_text_contents()}
+
+
 @pytest.mark.parametrize(
-    "kind", ["ranks", "boxes", "attainment", "difference", "progress", "winners", "tuning"]
+    "kind", ["ranks", "boxes", "attainment", "difference", "progress", "winners", "tuning", "targets"]
 )
 def test_every_kind_of_figure_comes_in_three_formats(folder, kind):
     starts = {path.suffix: path.read_bytes()[:4] for path in folder.glob(f"figures/{kind}*")}

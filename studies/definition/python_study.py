@@ -1,0 +1,42 @@
+"""A study that is given as Python objects: as plain data for the checks, and as text for the report."""
+
+from collections.abc import Mapping
+from os import PathLike, fspath
+from pprint import pformat
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+LONGEST_SHOWN = 60
+_ROLES = ("train", "test")
+
+
+def as_table(given: Any, key: object = None, parent: object = None) -> Any:
+    """What a study file with the same content would parse to. Instances and functions stay as they are."""
+    if isinstance(given, BaseModel):
+        given = {name: value for name, value in given if name in given.model_fields_set}
+    if parent == "instances" and key in _ROLES and not np.isscalar(given):
+        return dict(given) if isinstance(given, Mapping) else list(given) if np.iterable(given) else given
+    if isinstance(given, Mapping):
+        return {name: as_table(value, name, key) for name, value in given.items() if value is not None}
+    if isinstance(given, list | tuple | range | np.ndarray):
+        return [as_table(value) for value in given]
+    if isinstance(given, PathLike):
+        return fspath(given)
+    return given.item() if isinstance(given, np.generic) else given
+
+
+def as_text(table: Any) -> str:
+    """The table as Python, with a name in place of each function and object."""
+    return pformat(_shown(table), width=100, sort_dicts=False)
+
+
+def _shown(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _shown(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_shown, value))
+    if value is None or isinstance(value, str | int | float):
+        return value
+    return f"<{getattr(value, '__qualname__', type(value).__name__)}>"[:LONGEST_SHOWN]

@@ -1,0 +1,137 @@
+"""The table that papers print: problems by solvers, with medians and tests against a control."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from studies.model.runs import Size
+from studies.report.analysis import Analysis, Contest
+from studies.report.scores import INDICATOR_NAMES, direction, sign_of
+from studies.report.table import Cell, Mark, Table
+from studies.report.tables import SYMBOLS
+from studies.report.wording import capitalised
+
+_ORDER = ("better", "tie", "worse")
+
+
+class Entry(NamedTuple):
+    """One solver on one problem. A failed run counts as infinitely bad.
+
+    `versus` is its verdict against the control, and is None for the control itself.
+    """
+
+    size: Size
+    instance: str
+    indicator: str
+    solver: str
+    median: float
+    iqr: float
+    failed: int
+    best: bool
+    versus: str | None
+    p_value: float | None
+
+
+def entries(analysis: Analysis, indicator: str) -> Iterator[list[Entry]]:
+    """For each problem, in natural order, an entry for each solver that has runs on it."""
+    for results in analysis.sizes:
+        for name in sorted(results.instances, key=natural_key):
+            yield list(_entries(analysis, results.size, name, results.instances[name], indicator))
+
+
+def problem_table(analysis: Analysis, indicator: str, *, folded: bool) -> Table:
+    """One indicator's medians, with the totals of the verdicts in the last row."""
+    data, problems = analysis.data, [row for row in entries(analysis, indicator) if row]
+    keys = ["Size", "Problem"] if len(analysis.sizes) > 1 else ["Problem"]
+    rows: list[list[Cell]] = []
+    for row in problems:
+        cells = {entry.solver: _cell(entry) for entry in row}
+        rows.append([*[str(row[0].size), row[0].instance][-len(keys) :], *map(cells.get, data.solvers)])
+    totals = Counter((entry.solver, entry.versus) for row in problems for entry in row)
+    if rows and len(data.solvers) > 1:
+        tallies = ("/".join(str(totals[solver, verdict]) for verdict in _ORDER) for solver in data.solvers)
+        texts = (
+            "control" if s == data.the_control else text
+            for s, text in zip(data.solvers, tallies, strict=True)
+        )
+        label = Mark("Total +/=/−", "Total +/=/−", "Total $+/{=}/-$", "text")
+        rows.append([*[""] * (len(keys) - 1), label, *(Mark(text, text, text, "number") for text in texts)])
+    caption = (
+        f"{capitalised(INDICATOR_NAMES[indicator])} on each problem, as median (interquartile range); "
+        f"{direction(data)}. The best median is bold."
+    )
+    if len(data.solvers) > 1:
+        caption += (
+            f" Against {data.the_control}, + is significantly better, − significantly worse, and = no clear "
+            f"difference, at the level {data.significance:g} with Holm's correction for all pairs on that "
+            "problem."
+        )
+    if any(entry.failed for row in problems for entry in row):
+        caption += " A failed run counts as infinitely bad."
+    return Table(
+        f"problems-{indicator}",
+        caption,
+        [*keys, *data.solvers],
+        rows,
+        keys=len(keys) - 1,
+        folded=folded,
+        has_total=len(data.solvers) > 1,
+    )
+
+
+def natural_key(name: str) -> list[tuple[str, int]]:
+    """Sorts zdt2 before zdt10."""
+    return [
+        (text.casefold(), int(digits or -1)) for text, digits in re.findall(r"([^0-9]*)([0-9]{0,18})", name)
+    ]
+
+
+def _entries(analysis: Analysis, size: Size, name: str, contest: Contest, indicator: str) -> Iterator[Entry]:
+    comparison, data = contest.compare(indicator), analysis.data
+    quartiles = {
+        solver: _quartiles([run.value(indicator) for run in runs]) for solver, runs in contest.matched.items()
+    }
+    best = min((median for _, median, _ in quartiles.values()), default=math.inf)
+    for solver, (low, median, high) in quartiles.items():
+        pair = comparison.pairs.get((solver, data.the_control)) if comparison else None
+        yield Entry(
+            size,
+            name,
+            indicator,
+            solver,
+            median=sign_of(data) * median + 0.0,
+            iqr=high - low if high < math.inf else math.inf,
+            failed=len(contest.matched[solver]) - len(contest.completed[solver]),
+            best=median == best < math.inf,
+            versus=pair.verdict if pair else None,
+            p_value=pair.p_value if pair else None,
+        )
+
+
+def _quartiles(values: list[float]) -> list[float]:
+    """numpy's, which are infinite where they would draw on a failed run."""
+    shares, finite = (0.25, 0.5, 0.75), [value for value in values if value < math.inf]
+    linear = np.quantile(np.minimum(values, max(finite, default=0)), shares)
+    return np.where(np.isinf(np.quantile(values, shares, method="higher")), math.inf, linear).tolist()
+
+
+def _cell(entry: Entry) -> Mark:
+    median, iqr = _written(entry.median, 4), _written(entry.iqr, 2)
+    mark, latex_mark = SYMBOLS[entry.versus] if entry.versus else ("", "")
+    text = f"{median} ({iqr}) {mark}".rstrip()
+    latex = f"{median} ({iqr})".replace("∞", r"$\infty$").replace("-", "$-$")
+    latex = (rf"\textbf{{{latex}}}" if entry.best else latex) + (f"~${latex_mark}$" if mark else "")
+    return Mark(text, text, latex, "number best" if entry.best else "number")
+
+
+def _written(number: float, digits: int) -> str:
+    """A whole number in full, so that a raw cost stays exact, and any other as papers write it."""
+    if math.isinf(number):
+        return "∞" if number > 0 else "-∞"
+    if float(2 * number).is_integer() and abs(number) < 1e12:
+        return f"{number:.1f}".removesuffix(".0")
+    return f"{number:.{digits - 1}e}"
