@@ -19,6 +19,7 @@ _DIFFERENCE_PANELS = 12
 _FRONT_PANELS = 60
 _BOX_PANELS = 36
 _ALL_PAIRS_UP_TO = 4
+_BOXES = "A box spans the quartiles, and its whiskers reach up to 1.5 box lengths further."
 
 
 class Figures:
@@ -101,7 +102,7 @@ class Figures:
             yield Picture(
                 f"ranks-{results.size}", caption, drawing(quality.rank_diagram, comparisons, self.palette)
             )
-        boxes = f"{direction(self.data)}. A box spans the quartiles, and its whiskers reach up to 1.5 box lengths further."
+        boxes = f"{direction(self.data)}. {_BOXES}"
         if any(contest.completed.values()):
             panels = [(INDICATOR_NAMES[indicator], contest, indicator) for indicator in analysis.indicators]
             caption = f"{name}: all completed runs together; {boxes}"

@@ -110,7 +110,7 @@ def test_checkpoints_are_matched_to_the_budget_and_infeasible_points_are_left_ou
     assert (
         "whole number" in from_answer({"front": [[1, 1]], "checkpoints": {0.5: [[2, 2]]}}, WANTED, 0).notice
     )
-    with pytest.raises(RunFailed, match="no feasible point. The least violation is 2") as failure:
+    with pytest.raises(RunFailed, match=r"no feasible point\. The least violation is 2") as failure:
         from_answer({"front": [[1, 1], [0, 2]], "violations": [3, 2]}, WANTED, 0)
     assert failure.value.failure == "infeasible"
 
