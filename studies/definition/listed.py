@@ -39,7 +39,10 @@ class ListedProblem:
         contents: dict[tuple[Size, str], str] = {}
         for size, member in self.train + self.test:
             if contents.setdefault((size, member.name), member.instance.digest) != member.instance.digest:
-                raise InputError(f"instances: two different instances are called {member.name!r}")
+                raise InputError(
+                    f"instances: two different instances are called {member.name!r}. "
+                    "Give a dict from names to instances"
+                )
 
     @property
     def instances(self) -> list[Any]:

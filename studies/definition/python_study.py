@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from studies.model.digests import object_digest
+
 LONGEST_SHOWN = 60
 _ROLES = ("train", "test")
 
@@ -16,10 +18,12 @@ def as_table(given: Any, key: object = None, parent: object = None) -> Any:
     """What a study file with the same content would parse to. Instances and functions stay as they are."""
     if isinstance(given, BaseModel):
         given = {name: value for name, value in given if name in given.model_fields_set}
+    if isinstance(given, set | frozenset):  # Its order would differ from one process to the next.
+        given = sorted(given, key=lambda each: each if isinstance(each, str) else object_digest(each))
     if parent == "instances" and key in _ROLES and not np.isscalar(given):
         return dict(given) if isinstance(given, Mapping) else list(given) if np.iterable(given) else given
     if isinstance(given, Mapping):
-        return {name: as_table(value, name, key) for name, value in given.items() if value is not None}
+        return {str(name): as_table(value, name, key) for name, value in given.items() if value is not None}
     if isinstance(given, list | tuple | range | np.ndarray):
         return [as_table(value) for value in given]
     if isinstance(given, PathLike):

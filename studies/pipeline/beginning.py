@@ -11,7 +11,7 @@ from studies.model.configs import Config, nearest_config
 from studies.model.documents import Beginning, beginning_document
 from studies.model.errors import InputError
 from studies.model.notices import notify, suggest
-from studies.model.runs import RunKey, Size
+from studies.model.runs import RunKey, Size, solver_at
 from studies.pipeline.session import Session
 from studies.storage.configs import read_configs
 
@@ -55,7 +55,7 @@ def given_source(study: Study, solver: Solver, size: Size) -> list[Config]:
                 raise InputError(
                     f"{path} has no configuration for {solver.label!r}.{suggest(solver.label, labels)}"
                 )
-            notify(f"{path} has no configuration for {solver.label} at size {size}, which starts afresh.")
+            notify(f"{path} has no configuration for {solver_at(solver.label, size)}, which starts afresh.")
             return []
         fitted(solver.space, config.parameters)
     except ValueError as error:

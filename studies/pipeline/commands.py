@@ -19,7 +19,7 @@ from studies.model.documents import (
 from studies.model.errors import InputError
 from studies.model.notices import duration, notify
 from studies.model.out import CONFIGS_FILE, STORE_FILE
-from studies.model.runs import COMPARE, RUN_OFF, TRANSFER, TUNE, stage_of
+from studies.model.runs import COMPARE, RUN_OFF, TRANSFER, TUNE, solver_at, stage_of
 from studies.pipeline.compared_configs import ComparedConfig, choose_configs
 from studies.pipeline.comparing import compare_all
 from studies.pipeline.freezing import check_room, freeze_all, keep_copy
@@ -185,7 +185,7 @@ def _mention_tuning_warnings(session: Session) -> None:
             result, which = record.tuned, f", tuning {repeat}" if repeats > 1 else ""
             failed = [f"{result.failed_runs} of {result.runs} runs failed."] if result.failed_runs else []
             for warning in (*result.warnings, *failed):
-                notify(f"Warning: {solver.label}, size {size}{which}: {warning}")
+                notify(f"Warning: {solver_at(solver.label, size)}{which}: {warning}")
 
 
 def _compare_and_report(session: Session, compared: Sequence[ComparedConfig]) -> Report:

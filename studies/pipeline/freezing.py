@@ -9,7 +9,7 @@ from studies.model.errors import InputError
 from studies.model.fingerprints import fingerprint
 from studies.model.notices import notify
 from studies.model.out import CONFIGS_FILE
-from studies.model.runs import TUNE
+from studies.model.runs import TUNE, solver_at
 from studies.pipeline.session import Session
 from studies.storage.configs import read_configs, write_configs
 from studies.storage.tunings import tuned_config
@@ -22,7 +22,7 @@ def check_room(session: Session) -> None:
         to_be_tuned = config.solver in tuned and config.size in session.splits
         if to_be_tuned and session.store.get(tuning_document(config.solver, config.size)) is None:
             raise InputError(
-                f"{session.folder / CONFIGS_FILE} has an entry for {config.solver} at size {config.size} "
+                f"{session.folder / CONFIGS_FILE} has an entry for {solver_at(config.solver, config.size)} "
                 "that was not tuned here. Use it with paretune compare, or remove it to tune."
             )
 
@@ -40,7 +40,7 @@ def freeze_all(session: Session) -> list[Config]:
             )
             assert tuned is not None
             if (solver.label, size) in users:
-                notify(f"Keeping your entry for {solver.label} at size {size} in {CONFIGS_FILE}.")
+                notify(f"Keeping your entry for {solver_at(solver.label, size)} in {CONFIGS_FILE}.")
             else:
                 ours.append(borrowed(solver, tuned) if solver.donor else tuned)
                 configs[solver.label, size] = ours[-1]

@@ -102,7 +102,10 @@ def _configs(analysis: Analysis) -> Rows:
 
 def _trials(analysis: Analysis) -> Rows:
     tunings = analysis.data.tunings.items()
-    rows = [((*place, *trial[:-1]), trial.parameters) for place, own in tunings for trial in own.trials]
+    trials, sign = ((place, trial) for place, own in tunings for trial in own.trials), sign_of(analysis.data)
+    rows = [
+        ((*place, *each[:-2], each.value and sign * each.value), each.parameters) for place, each in trials
+    ]
     return _with_parameters(("solver", "size", *Trial._fields[:-1]), rows)
 
 

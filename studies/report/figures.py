@@ -56,7 +56,8 @@ class Figures:
             given = results.overall, self.analysis.leading, self.palette
             caption = (
                 f"{size_name(results.size)}: {name} over the course of a run; {direction(self.data)}. "
-                "A line is the median of the runs, and its band spans their quartiles."
+                "A line is the median of an instance's runs, and its band spans their quartiles. Both are "
+                "averaged over the instances."
             )
             yield Picture(f"progress-{results.size}", caption, drawing(budget.progress_plot, *given))
             caption = (

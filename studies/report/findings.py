@@ -64,8 +64,9 @@ def _size_findings(analysis: Analysis, results: SizeResults) -> list[str]:
     if all(comparison.too_few for comparison in comparisons.values()):
         ranking = ", ".join(comparisons[analysis.primary].mean_ranks)
         return [
-            f"{name}: too few runs to ever reach significance at {analysis.data.significance:g}, so every "
-            f"verdict is a tie. By mean rank in {INDICATOR_NAMES[analysis.primary]}, the order is {ranking}."
+            f"{name}: too few runs to ever reach significance at {analysis.data.significance:g}, so there is "
+            f"no clear difference. By mean rank in {INDICATOR_NAMES[analysis.primary]}, the order is "
+            f"{ranking}."
         ]
     without = f" (without {listed(contest.left_out)})" if contest.left_out else ""
     agreeing = group_by(comparisons, lambda indicator: _verdicts(comparisons[indicator]))

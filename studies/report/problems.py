@@ -49,7 +49,8 @@ def problem_table(analysis: Analysis, indicator: str, *, folded: bool) -> Table:
     keys = ["Size", "Problem"] if len(analysis.sizes) > 1 else ["Problem"]
     rows: list[list[Cell]] = []
     for row in problems:
-        cells = {entry.solver: _cell(entry) for entry in row}
+        digits = _digits({entry.median for entry in row})
+        cells = {entry.solver: _cell(entry, digits) for entry in row}
         rows.append([*[str(row[0].size), row[0].instance][-len(keys) :], *map(cells.get, data.solvers)])
     totals = Counter((entry.solver, entry.versus) for row in problems for entry in row)
     if rows and len(data.solvers) > 1:
@@ -119,8 +120,15 @@ def _quartiles(values: list[float]) -> list[float]:
     return np.where(np.isinf(np.quantile(values, shares, method="higher")), math.inf, linear).tolist()
 
 
-def _cell(entry: Entry) -> Mark:
-    median, iqr = _written(entry.median, 4), _written(entry.iqr, 2)
+def _digits(medians: set[float]) -> int:
+    """Four, or as many as it takes to tell the medians of a row apart."""
+    return next(
+        (n for n in range(4, 13) if len({_written(median, n) for median in medians}) == len(medians)), 4
+    )
+
+
+def _cell(entry: Entry, digits: int) -> Mark:
+    median, iqr = _written(entry.median, digits), _written(entry.iqr, 2)
     mark, latex_mark = SYMBOLS[entry.versus] if entry.versus else ("", "")
     text = f"{median} ({iqr}) {mark}".rstrip()
     latex = f"{median} ({iqr})".replace("∞", r"$\infty$").replace("-", "$-$")

@@ -13,7 +13,7 @@ from studies.report.analysis import Analysis, SizeResults
 from studies.report.data import ReportData
 from studies.report.findings import coverage
 from studies.report.problems import problem_table
-from studies.report.scores import HYPERVOLUME
+from studies.report.scores import HYPERVOLUME, sign_of
 from studies.report.table import Table
 from studies.report.wording import listed, size_name, size_word
 
@@ -158,4 +158,5 @@ def _tuning(analysis: Analysis, pictures: list[Picture]) -> Section:
         *pictures,
         tuning_tables.importance_table(data),
     ]
-    return Section("Tuning", [], items, tuning_tables.tuning_warnings(data))
+    note = f"A score is minus {data.objectives[0]}, so that lower is better." if sign_of(data) < 0 else ""
+    return Section("Tuning", [note], items, tuning_tables.tuning_warnings(data))

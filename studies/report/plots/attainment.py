@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from indicators import attained_share, attainment_surface, nondominated
 from studies.report.analysis import Contest
 from studies.report.data import ReportData
-from studies.report.plots.canvas import GREY, WIDTH, Palette, label, panels
+from studies.report.plots.canvas import GREY, WIDTH, Palette, label, panels, wrap_title
 from studies.report.scores import group_by, signs_of
 
 _PIXELS = 400
@@ -79,6 +79,7 @@ class Plane:
         """Set a panel's window and labels."""
         xlim, ylim = np.sort(np.array([self._low, self._high]) * self._signs, axis=0).T
         panel.set(xlim=tuple(xlim), ylim=tuple(ylim), title=title, xlabel=self._names[0])
+        wrap_title(panel)
         panel.set_ylabel(self._names[1] if leftmost else "")
         panel.tick_params(labelleft=leftmost)
         panel.locator_params(axis="x", nbins=3)
@@ -94,7 +95,7 @@ def attainment_plot(make_planes: Callable[[], list[Plane]], palette: Palette) ->
     """A panel for each solver with its best, median and worst surface, before the best known front."""
     planes = make_planes()
     solvers = list(planes[0].fronts)
-    figure, cells = _grid(planes, len(solvers), top=0.55)
+    figure, cells = _grid(planes, len(solvers), top=0.65)
     for plane, index, panel, leftmost in cells:
         solver = solvers[index]
         stairs = {level: plane.staircase(plane.surface(solver, level)) for level in _SURFACES}

@@ -119,10 +119,13 @@ def winner_map(sizes: Sequence[SizeResults], palette: Palette) -> Figure:
 
 def _curve(contest: Contest, solver: str, indicator: str) -> np.ndarray:
     """For each checkpoint: mean evaluations and CPU seconds or NaN, its fraction, and the quartiles."""
-    rows = []
+    rows, names = [], np.array([run.record.instance for run in contest.completed[solver]])
     for fraction in sorted(contest.fractions(solver)):
         spent = np.array([run.spent(fraction) for run in contest.completed[solver]], dtype=float)
-        quartiles = np.quantile(contest.values(solver, indicator, fraction), (0.25, 0.5, 0.75))
+        values = contest.values(solver, indicator, fraction)
+        quartiles = np.mean(
+            [np.quantile(values[names == name], (0.25, 0.5, 0.75)) for name in np.unique(names)], axis=0
+        )
         rows.append([*spent.mean(axis=0), fraction, *quartiles])
     return np.array(rows)
 
@@ -132,7 +135,7 @@ def _draw_cell(panel: Axes, column: int, row: int, comparison: Comparison, palet
     text, colour, opacity = palette.name(leader), palette.colour(leader), 1.0
     if comparison.winner is None:
         first, second, *_ = comparison.mean_ranks.values()
-        text, colour, opacity = (f"({text})", colour, 0.16) if first < second else ("tie", GREY, 0.1)
+        text, colour, opacity = (f"({text})", colour, 0.16) if first < second else ("level", GREY, 0.1)
     dark = opacity == 1 and np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.55
     panel.add_artist(
         Rectangle((column - 0.48, row - 0.45), 0.96, 0.9, color=colour, alpha=opacity, linewidth=0)

@@ -194,7 +194,7 @@ def parallel_axes(panel: Axes, names: Sequence[str], marks: Sequence[Mapping[flo
                 "ha": "center",
                 "va": side,
             }
-            panel.annotate(label(text)[: room + 2], (place, height), fontsize=6.5, bbox=paper, **where)
+            panel.annotate(label(text, room + 2), (place, height), fontsize=6.5, bbox=paper, **where)
     panel.set_xticks(
         range(len(names)),
         [textwrap.fill(label(name).replace("_", "_ "), room).replace("_ ", "_") for name in names],
@@ -203,16 +203,24 @@ def parallel_axes(panel: Axes, names: Sequence[str], marks: Sequence[Mapping[flo
     panel.set(xlim=(-0.02, max(len(names) - 1, 1) + 0.02), ylim=(0, 1), yticks=[], frame_on=False)
 
 
-def label(text: object) -> str:
+def label(text: object, longest: int = _LONGEST_LABEL) -> str:
     """The user's text on one line, short enough for a figure."""
     shown = "".join(letter if letter.isprintable() else " " for letter in str(text))
-    half = _LONGEST_LABEL // 2
-    return shown if len(shown) <= _LONGEST_LABEL else f"{shown[: half - 1]}…{shown[-half:]}"
+    half = min(longest, _LONGEST_LABEL) // 2
+    return shown if len(shown) <= min(longest, _LONGEST_LABEL) else f"{shown[: half - 1]}…{shown[-half:]}"
 
 
 def label_width(texts: Sequence[object]) -> float:
     """The inches that the longest of these labels needs."""
     return 0.2 + _LETTER_WIDTH * max((len(label(text)) for text in texts), default=0)
+
+
+def wrap_title(panel: Axes) -> None:
+    """Break a panel's title into lines that are no wider than the panel."""
+    inches = panel.get_position().width * panel.get_figure().bbox_inches.width  # type: ignore[union-attr]
+    panel.title.set_text(
+        textwrap.fill(panel.get_title(), max(int(inches / _LETTER_WIDTH), _LONGEST_LABEL // 2))
+    )
 
 
 def legend_height(solvers: Sequence[str]) -> float:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from studies.report.analysis import Contest
 from studies.report.data import ReportData
-from studies.report.plots.canvas import Palette, draw_parallel, label, panels, parallel_axes
+from studies.report.plots.canvas import Palette, draw_parallel, label, panels, parallel_axes, wrap_title
 
 _TRUE_COLOUR = "#b6bcc6"
 _MOST_POINTS, _MOST_LINES = 1000, 200
@@ -40,7 +40,7 @@ def front_plot(
         columns = 2 if len(fronts) in (1, 2, 4) else 3
         margins: dict[str, Any] = {"left": 0.35, "right": 0.15, "bottom": 0.25} if count == 3 else {}
         figure, axes = panels(
-            len(fronts), columns=columns, height=1.8, gaps=(0.35, 0.8), solid=count == 3, **margins
+            len(fronts), columns=columns, height=1.8, top=0.45, gaps=(0.35, 0.8), solid=count == 3, **margins
         )
     for index, (panel, (solver, front)) in enumerate(zip(axes, fronts.items(), strict=True)):
         if count > 3:
@@ -51,6 +51,7 @@ def front_plot(
                 panel.set_ylabel("")
                 panel.tick_params(labelleft=False)
         panel.set_title(palette.name(solver), pad=16 if count > 3 else 4)
+        wrap_title(panel)
     return figure
 
 

@@ -11,7 +11,17 @@ from matplotlib.figure import Figure
 
 from indicators import Comparison
 from studies.report.analysis import Contest
-from studies.report.plots.canvas import GREY, WIDTH, Palette, fit_scale, label, label_width, name_rows, panels
+from studies.report.plots.canvas import (
+    GREY,
+    WIDTH,
+    Palette,
+    fit_scale,
+    label,
+    label_width,
+    name_rows,
+    panels,
+    wrap_title,
+)
 from studies.report.scores import INDICATOR_NAMES
 from studies.report.wording import capitalised
 
@@ -63,14 +73,15 @@ def box_plots(subjects: Sequence[tuple[str, Contest, str]], palette: Palette) ->
     solvers = list(
         dict.fromkeys(s for _, contest, _ in subjects for s, runs in contest.completed.items() if runs)
     )
-    columns = 2 if len(subjects) in (1, 2, 4) else 3
+    columns = 2 if len(subjects) in (1, 2, 4) or label_width(solvers) > 1.5 else 3
     figure, axes = panels(
         len(subjects),
         columns=columns,
         height=0.25 + 0.25 * len(solvers),
         left=label_width(solvers),
         right=0.3,
-        gaps=(0.4, 0.65),
+        gaps=(0.4, 0.75),
+        top=0.45,
         bottom=0.4,
     )
     for index, (panel, (title, contest, indicator)) in enumerate(zip(axes, subjects, strict=True)):
@@ -89,6 +100,7 @@ def box_plots(subjects: Sequence[tuple[str, Contest, str]], palette: Palette) ->
             _draw_box(panel, solvers.index(solver), sample, palette.colour(solver))
         name_rows(panel, [palette.name(solver) for solver in solvers], labelled=index % columns == 0)
         panel.set_title(capitalised(title) if title == INDICATOR_NAMES[indicator] else label(title))
+        wrap_title(panel)
     return figure
 
 

@@ -54,7 +54,8 @@ def objective_columns(sheet: Sheet, wanted: Sequence[str]) -> list[int]:
             f"{sheet.path}: a front has 1 to {MAX_OBJECTIVES} objectives, but the columns that could hold "
             f"them are {', '.join(names) or 'none'}. Name them with --objectives"
         )
-    if len(names) > 3 and not wanted and not _is_series(names):
+    are_runs = len(names) > 1 and all(re.sub(r"\d+$", "", _plain(name)) in _KEYS["run"] for name in names)
+    if not wanted and (are_runs or (len(names) > 3 and not _is_series(names))):
         raise InputError(
             f"{sheet.path}: the columns {', '.join(names)} may not all be objectives. Name those that are "
             "with --objectives"
@@ -70,8 +71,9 @@ def objective_columns(sheet: Sheet, wanted: Sequence[str]) -> list[int]:
 
 
 def _is_series(names: Sequence[str]) -> bool:
-    """Whether the names differ only in a number, as f1 to f5 do."""
-    return len({re.sub(r"\d+", "", _plain(name)) for name in names}) == 1
+    """Whether the names differ only in a number, as f1 to f5 do, and are not those of variables or steps."""
+    stem, *others = {re.sub(r"\d+", "", _plain(name)) for name in names}
+    return not others and stem not in ("r", "x", "var", "variable", "gen", "generation")
 
 
 def _plain(name: str) -> str:

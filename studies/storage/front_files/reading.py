@@ -53,6 +53,7 @@ def read_fronts(path: Path, objectives: Sequence[str] = ()) -> FrontFile:
     if not objectives:
         _check_for_run_numbers(sheet, points)
         _check_size_is_no_objective(sheet, keys, rows_of)
+        _check_one_value_a_run(sheet, columns, rows_of)
     _check_run_columns_agree(sheet, keys, rows_of)
     runs = {}
     for own in group_by(rows_of, lambda key: key[:3]).values():
@@ -118,6 +119,15 @@ def _check_size_is_no_objective(
         )
 
 
+def _check_one_value_a_run(sheet: Sheet, columns: list[int], rows_of: dict[Key, list[int]]) -> None:
+    """Several rows of one objective may be a front whose other objective was taken for something else."""
+    if sheet.header and len(columns) == 1 and any(len(rows) > 1 for rows in rows_of.values()):
+        raise InputError(
+            f"{sheet.path}: {sheet.header[columns[0]]!r} seems to be the only objective, yet some runs have "
+            "several rows. Name the objectives with --objectives. With one, the best row of each run counts"
+        )
+
+
 def _check_run_columns_agree(sheet: Sheet, keys: dict[str, list[int]], rows_of: dict[Key, list[int]]) -> None:
     for column in keys.get("run", ())[1:]:
         if sheet.header and _varies_within_a_run(sheet, column, rows_of):
@@ -129,7 +139,7 @@ def _check_run_columns_agree(sheet: Sheet, keys: dict[str, list[int]], rows_of: 
 
 def _doubts(sheet: Sheet, objectives: Sequence[int], rows_of: dict[Key, list[int]]) -> Iterator[str]:
     """What may have been misread, though the file makes sense as it was read."""
-    if sheet.header is None and sheet.rows[0].cells in (["0", "1"], ["0", "1", "2"]):
+    if sheet.header is None and sheet.rows[0].cells in (["0"], ["0", "1"], ["0", "1", "2"]):
         yield (
             f"{sheet.path.name}: the first row, {' '.join(sheet.rows[0].cells)}, is read as a point. "
             "If it is a header that pandas wrote, name the columns."

@@ -86,7 +86,13 @@ def read_sheet(path: Path) -> Sheet:
     if first is None:
         raise InputError(f"{path}: holds no points. A point is a row with a number for each objective")
     above = [row for row in rows[:first] if len(row.cells) > 1 or _is_number(row.cells[0])]
-    above = rows[:first][-1:] if len(rows[first].cells) == 1 and not above else above
+    if len(rows[first].cells) == 1 and not above:
+        above = rows[:first]
+    elif first and not above and _has_decimal_commas(lines, rows[first:]):
+        raise InputError(
+            f"{path}, row {rows[first].line}: under a header of one name, the comma could mark decimals or "
+            "part two objectives. Write decimal points, or name both columns"
+        )
     for row in above:
         if row is not above[0] or any(map(_is_number, row.cells)):
             raise InputError(
@@ -143,6 +149,11 @@ def _is_comment(line: str) -> bool:
 
 def _is_number(cell: str) -> bool:
     return is_number(cell) or cell.casefold().lstrip("+-") in ("nan", "inf", "infinity")
+
+
+def _has_decimal_commas(lines: list[str], rows: list[Row]) -> bool:
+    is_named = len(lines[rows[0].line - 2].split()) == 1
+    return is_named and all(re.fullmatch(r"-?\d+,\d+", lines[row.line - 1].strip()) for row in rows)
 
 
 def _first_point(rows: list[Row], numbers: int) -> int | None:

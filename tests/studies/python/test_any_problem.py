@@ -92,6 +92,23 @@ def test_assess_takes_one_objective_or_many(text, shape):
     assert list(report.tables[f"problems-{'value' if shape == 1 else 'igd_plus'}"].b)[-1] == "control"
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "instance,run1,run2,run3\np,1,2,3\n",
+        "run,error,evaluations\n1,0.5,10\n1,0.2,90\n",
+        "cost\n12,5\n11,25\n",
+        "timeout\ntimeout\n3\n",
+        "a,x1,x2,f1,f2\n1,2,3,4,5\n",
+        "1 .1 .2 .3\n1 .2 .1 .3\n2 .3 .3 .1\n",
+    ],
+)
+def test_assess_does_not_guess_that_a_table_has_one_objective_or_many(text):
+    Path("a.txt").write_text(text)
+    with pytest.raises(paretune.InputError, match=r"a\.txt.*(--objectives|decimals|a number for each)"):
+        paretune.assess_fronts("a.txt", "out")
+
+
 def test_checkpoints_are_matched_to_the_budget_and_infeasible_points_are_left_out():
     answer = {
         "front": [[1, 1], [2, 3], [3, 2]],

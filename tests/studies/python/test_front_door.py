@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pymoo.problems import get_problem
 
 import paretune
 from instances import generate_bky
@@ -151,12 +152,12 @@ def test_what_only_python_can_get_wrong_is_named(changes, cause):
 
 SCRIPT = """
 import paretune, studies.report.writer as writer
-from helper import offset
 writer.write_report = writer.make_report
 KINDS = {"b", "a", "c"}
 class Problem:
     def __init__(self, size): self.size = size
 def solve(instance, parameters, seed, budget):
+    from helper import offset
     return getattr(instance, "size", 7) + len(KINDS) + offset()
 study = {
     "instances": {"test": [%s], "objectives": ["cost"]},
@@ -191,6 +192,33 @@ def test_a_file_that_hides_one_of_our_packages_is_named_in_one_sentence(path):
     last = python("import paretune").stderr.splitlines()[-1]
     assert last.startswith("ImportError: ")
     assert f"{Path.cwd() / Path(path).parts[0]} hides paretune's own" in last
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "@functools.singledispatch\ndef f(x): return NUMBER",
+        "f = functools.update_wrapper(functools.partial(max, NUMBER), max)",
+        "@functools.cache\ndef g(): return NUMBER\ndef f(): return g()",
+        "def f(): return f.k\nf.k = NUMBER",
+        "class A:\n    def __init__(self, v): self.v, self.all = v, {self}\nf = {A(NUMBER)}",
+        "import pandas\nf = pandas.DataFrame({'a': [NUMBER]})",
+    ],
+)
+def test_a_digest_notices_a_change_wherever_it_hides(code):
+    def digest(number):
+        scope = {"__name__": "__main__"}
+        exec(f"import functools\n{code.replace('NUMBER', str(number))}", scope)
+        return object_digest(scope["f"])
+
+    assert digest(1) == digest(1) != digest(2)
+
+
+def test_using_a_problem_does_not_change_its_digest():
+    problem = get_problem("zdt1")
+    before = object_digest(problem)
+    problem.pareto_front()
+    assert object_digest(problem) == before != object_digest(get_problem("zdt1", n_var=5))
 
 
 def test_a_digest_follows_data_and_survives_cycles():

@@ -52,6 +52,12 @@ def test_failed_runs_cannot_make_a_median_good():
     assert list(report.tables["medians"].best) == [False, True]
 
 
+def test_medians_get_as_many_digits_as_tell_them_apart():
+    runs = numbers("a", [300001.6]) + numbers("b", [300006.3])
+    report = make_report(ReportData(title="", solvers=["a", "b"], runs=runs, objectives=["cost"]), Path())
+    assert list(report.tables["problems-value"].iloc[0])[1:] == ["3.0000e+05 (0)", "3.0001e+05 (0) ="]
+
+
 def test_the_share_of_targets_counts_failed_runs_as_reaching_none():
     early = [(0.1, 10, None, np.array([[1000.0]]))]
     runs = numbers("a", [0, 0], early) + numbers("b", [31, None], early)

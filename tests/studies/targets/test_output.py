@@ -2,10 +2,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from solvers import Budget
 from studies.model.errors import RunFailed
-from studies.targets.output import parse_evaluations, parse_front
+from studies.targets.output import Wanted, from_text
 
 NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
+
+
+def read(text, objectives):
+    return from_text(text, Wanted(objectives, Budget(evaluations=1), ()), 0)
 
 
 @given(
@@ -15,7 +20,7 @@ NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
 )
 def test_printed_points_are_read_without_loss(points, separator, end):
     text = "# front\n" + "".join(separator.join(map(repr, point)) + end for point in points)
-    assert parse_front(text, 3).tolist() == points
+    assert read(text, 3).points.tolist() == points
 
 
 @pytest.mark.parametrize(
@@ -31,9 +36,9 @@ def test_printed_points_are_read_without_loss(points, separator, end):
 )
 def test_anything_else_fails_the_run(text, message):
     with pytest.raises(RunFailed, match=message):
-        parse_front(text, 2)
+        read(text, 2)
 
 
 def test_the_last_count_of_evaluations_is_taken():
-    assert parse_evaluations("# evaluations: 10\n1 2\n# Evaluations = 25\r\n") == 25
-    assert parse_evaluations("1 2\n") is None
+    assert read("# evaluations: 10\n1 2\n# Evaluations = 25\r\n", 2).evaluations == 25
+    assert read("1 2\n", 2).evaluations is None
