@@ -1,6 +1,7 @@
 """A budget of runs, or of the time that they take."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,17 +11,21 @@ from tuner.runs import Floats, Runs
 MOST_RUNS = 10**6
 GROWTH = 40
 """Under a time budget, waves are sized for at most this many times the runs whose time is known."""
+CAUTION, FEW_INSTANCES = 10, 30
+"""Until so many instances are known, waves are sized for a tenth of the runs: the next may be much slower."""
 
 
 class Budget:
     """Says how many runs a tuning can expect to make in all, from those that it has made."""
 
-    def __init__(self, runs: int | None, seconds: float | None, capping: Capping | None) -> None:
+    def __init__(
+        self, runs: int | None, seconds: float | None, capping: Capping | None, instances: int
+    ) -> None:
         if (runs is None) == (seconds is None):
             raise ValueError("A tuning needs a budget of either runs or seconds.")
         if seconds is not None and not 0 < seconds < math.inf:
             raise ValueError(f"A tuning needs more than 0 seconds, not {seconds}.")
-        self.runs, self.seconds, self._capping = runs, seconds, capping
+        self.runs, self.seconds, self.capping, self._instances = runs, seconds, capping, instances
 
     def total(self, made: Runs) -> int:
         """The expected number of runs, if the next ones take as long as the later half of those `made`."""
@@ -28,14 +33,37 @@ class Budget:
             assert self.runs is not None
             return self.runs
         if not len(made):
-            return max(MINIMUM_RUNS, min(int(self.seconds / self._capping.limit), 60) if self._capping else 0)
+            return max(MINIMUM_RUNS, min(int(self.seconds / self.capping.limit), 60) if self.capping else 0)
         times = self.times(made)
         each = max(float(times[len(times) // 2 :].mean()), self.seconds / MOST_RUNS)
+        if len(np.unique(made.instance[len(times) // 2 :])) < self._instances:
+            each = max(each, float(self.by_instance(made).mean()))
         return max(MINIMUM_RUNS, min(len(made) + int(self.left(made) / each), MOST_RUNS))
 
     def trusted(self, made: Runs) -> int:
         """The number of runs to size the next wave for. The first few say little of the others' times."""
-        return min(self.total(made), max(GROWTH * len(made), 60)) if self.seconds else self.total(made)
+        if self.seconds is None:
+            return self.total(made)
+        is_known = len(np.unique(made.instance)) >= min(FEW_INSTANCES, self._instances)
+        total = self.total(made)
+        return min(total, max(min(GROWTH * len(made), total if is_known else total // CAUTION), 60))
+
+    def by_instance(self, made: Runs) -> Floats:
+        """What a run costs on each instance, going by the later half of those `made` where it can."""
+        prices, found = self.prices(made), np.full(self._instances, np.nan)
+        for start in (0, len(made) // 2):
+            counts = np.bincount(made.instance[start:], minlength=self._instances)
+            sums = np.bincount(made.instance[start:], prices[start:], self._instances)
+            found = np.where(counts > 0, sums / counts.clip(min=1), found)
+        return np.nan_to_num(found, nan=float(np.nanmean(found)))
+
+    def safe(self, made: Runs, under_way: Sequence[int]) -> int:
+        """How many more runs take at most half of what the instances `under_way` leave, on any instance."""
+        if self.seconds is None or not len(made):
+            return MOST_RUNS
+        prices = self.by_instance(made)
+        left = self.left(made) - prices[list(under_way)].sum()
+        return int(left / 2 / max(prices.max(), self.seconds / MOST_RUNS))
 
     def left(self, made: Runs) -> float:
         """What remains after the runs `made`, in the budget's own unit."""

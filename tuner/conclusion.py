@@ -74,7 +74,15 @@ def _warnings(race: Race, ending: Ending, winner: int) -> Iterator[str]:
                 "so no difference from it is given."
             )
     if faults := ending.hazards.faults(winner):
-        yield f"The winner fails on {len(faults)} of the {instances} training instances, as all finalists do."
+        yield (
+            f"The winner fails on {len(faults)} of the {instances} training instances, "
+            "and no finalist did better."
+        )
+    if (timeouts := ending.timeouts(winner))[0]:
+        yield (
+            f"The winner reached the time limit in {timeouts[0]} of its {timeouts[1]} final runs. "
+            "Its score counts the penalty for those, so it is not a measured time."
+        )
     if broken := int(ending.hazards.broken.sum()):
         yield f"No configuration worked on {broken} of the {instances} training instances."
     if final is None:

@@ -18,6 +18,15 @@ Deal = tuple[Sequence[int], Sequence[int]]
 NEAREST_FAILURES = 50
 DOMINANT = 2
 """An instance with this many times its even share of the search is never left out of the final race."""
+FIRST_HAZARDS = 3
+"""The final race starts on so many of the instances with failures. The winner's check has the others."""
+NEAR_EQUALS = 5
+
+
+def best_known(race: Race, runs: Runs) -> list[int]:
+    """The ranking, with the first few in the order of how many instances they have met."""
+    met = {trial: len(np.unique(runs.instance[runs.trial == trial])) for trial in race.ranking[:NEAR_EQUALS]}
+    return [*sorted(met, key=met.__getitem__, reverse=True), *race.ranking[NEAR_EQUALS:]]
 
 
 class Ending:
@@ -29,10 +38,14 @@ class Ending:
         winner: None if nothing worked.
     """
 
-    def __init__(self, race: Race, ledger: Ledger, budget: Budget, finalists: Sequence[int]) -> None:
+    def __init__(
+        self, race: Race, ledger: Ledger, budget: Budget, finalists: Sequence[int], *, relative: bool
+    ) -> None:
         self._race, self._ledger, self._budget, self.finalists = race, ledger, budget, list(finalists)
         self._start = 0 if ledger.deterministic else len(ledger)
+        self._searched, self._relative = len(ledger), relative
         self.is_exact = ledger.deterministic
+        ledger.forget_capped()
         self.final: FinalRace | None = None
         self.winner: int | None = None
         self._update()
@@ -43,32 +56,50 @@ class Ending:
         self._update()
         runs = self._runs[self._start :]
         runs = runs[np.isin(runs.trial, self.finalists) & np.isin(runs.instance, cases) & ~runs.capped]
-        if len(runs):
+        crashes_alone = runs.failed.all() and not runs.rejected.any()
+        if len(runs) and not (crashes_alone and np.isin(runs.instance, self.hazards.barren).all()):
             self.final = FinalRace(self.finalists, runs, self._race.goal, self._race.rejected)
-            if runs.failed.all() and not runs.rejected.any():
-                return  # Crashes alone mean a broken solver.
+            if crashes_alone:
+                return  # The solver has stopped working.
         checked = []
         for candidate in self._candidates():
             checked.append(candidate)
             if (yield from self._check(candidate)):  # An instance that failed the others may prove broken.
                 self.winner = next(filter(self._is_sound, checked))
+                faults = set(self.hazards.faults(checked[0]))
+                is_untested = faults <= set(self.hazards.barren) & set(self.unmet(self.winner))
+                if faults and is_untested and self.final and checked[0] in self.final.order[:1]:
+                    self.winner = checked[0] if checked[0] not in self._race.rejected else self.winner
                 break
         else:
-            order = [
-                trial
-                for trial in (self.final.order if self.final else ())
-                if trial not in self._race.rejected
-            ]
-            self.winner = min(order, key=lambda trial: len(self.hazards.faults(trial)), default=None)
+            order = self.final.order if self.final else ()
+            for trial in sorted(order, key=lambda trial: len(self.hazards.faults(trial))):
+                yield from self._check(trial, despite_faults=True)
+                if trial not in self._race.rejected:
+                    self.winner = trial
+                    break
         if self._ledger.deterministic:
             self.winner = min(self._fully_run(), key=self.score, default=self.winner)
 
     def score(self, trial: int) -> float:
-        """A configuration's mean over the instances, in its runs since the search if it has any."""
+        """A configuration's mean over the instances, in its runs since the search if it has any.
+
+        Earlier runs fill the gaps if that gives it all instances.
+        """
         own = self._runs[(self._runs.trial == trial) & ~self._runs.failed]
         own = own if own.capped.all() else own[~own.capped]
-        own = own[own.index >= self._start] if own.index[-1] >= self._start else own
+        if self._relative and (shared := np.bincount(self._runs.case)[own.case] > 1).any():
+            own = own[shared]
+        if (fresh := own.index >= self._start).any():
+            is_whole = len(np.unique(own.instance)) >= (~self.hazards.broken).sum()
+            own = own[fresh | (is_whole & ~np.isin(own.instance, own.instance[fresh]))]
         return mean_score(own.instance, own.score)
+
+    def timeouts(self, trial: int) -> tuple[int, int]:
+        """How many of a configuration's final runs reached capping's limit, and how many it had."""
+        own = self._runs[self._start :]
+        seconds, capping = own.seconds[(own.trial == trial) & ~own.capped], self._budget.capping
+        return int((seconds >= capping.limit).sum()) if capping else 0, len(seconds)
 
     def unmet(self, trial: int) -> list[int]:
         """The instances on which a configuration has not run to its end."""
@@ -87,7 +118,10 @@ class Ending:
         order, shares = np.array(self._ledger.order), self._race.shares
         visits = np.bincount(self._runs.instance, minlength=len(order))
         stake = np.where(shares > DOMINANT * shares.mean(), shares, 0)
-        keys = (visits > 0, -stake, -self.hazards.rates, self.hazards.broken)
+        rates = self.hazards.rates.copy()
+        rates[self.hazards.barren] *= 1e-9  # An instance on which something works tells more.
+        rates[np.argsort(-rates, kind="stable")[FIRST_HAZARDS:]] = 0
+        keys = (visits > 0, -stake, -rates, self.hazards.broken)
         return order[np.lexsort([key[order] for key in keys])].tolist()
 
     def _price(self, trials: Sequence[int]) -> float:
@@ -101,19 +135,30 @@ class Ending:
     def _affordable(self, trials: Sequence[int]) -> int:
         return int(np.clip(self._budget.left(self._runs) / self._price(trials) + 1e-9, 0, 10**6))
 
+    def _in_time(self, trials: Sequence[int], instances: Sequence[int]) -> list[int]:
+        """As many of `instances` as the time allows, given that some take much longer than others."""
+        if self._budget.seconds is None or not (prices := self._budget.by_instance(self._runs)).any():
+            return list(instances)
+        each = prices[list(instances)] * self._price(trials) / self._budget.prices(self._runs).mean()
+        each = np.maximum(each, prices[list(instances)] * len(trials) / 2)
+        return list(instances[: int((each.cumsum() <= self._budget.left(self._runs)).sum())])
+
     def _race_finalists(self, plan: Plan) -> Generator[Deal, None, Integers]:
         instances = self._instances()
         if self._ledger.deterministic:
             return (yield from self._complete_finalists(instances, plan))
         dealt = 0
         while (cases := self._next_cases(plan, dealt, len(instances))) > 0:
-            yield self.finalists, [instances[case % len(instances)] for case in range(dealt, dealt + cases)]
-            dealt += cases
+            wanted = [instances[case % len(instances)] for case in range(dealt, dealt + cases)]
+            if not (wanted := self._in_time(self.finalists, wanted)):
+                break
+            yield self.finalists, wanted
+            dealt += len(wanted)
             self._update()
         return np.array(instances[:dealt])
 
     def _next_cases(self, plan: Plan, dealt: int, instances: int) -> int:
-        """Runs are spent at once. Time is spent by halves, since its price is only an estimate."""
+        """Runs are spent at once. Time is spent in steps, since its price is only an estimate."""
         affordable = self._affordable(self.finalists)
         if self._budget.seconds is None and dealt:
             return 0
@@ -126,7 +171,11 @@ class Ending:
                     break
             else:
                 affordable = 0 if dealt else min(affordable, 1)
-        return affordable if self._budget.seconds is None else affordable // 2
+        return (
+            affordable
+            if self._budget.seconds is None
+            else min(affordable // 2, max(instances - dealt, dealt))
+        )
 
     def _complete_finalists(self, instances: list[int], plan: Plan) -> Generator[Deal, None, Integers]:
         """Fill the finalists' gaps on the same instances, and those of more leaders if the budget lasts."""
@@ -149,7 +198,7 @@ class Ending:
 
     def _candidates(self) -> Iterator[int]:
         """The finalists in order, and then others that never failed, ever further from those that did."""
-        yield from self.final.order if self.final else self._race.ranking[:1]
+        yield from self.final.order if self.final else best_known(self._race, self._runs)[:1]
         failed = set(self._runs.trial[self._runs.failed].tolist())
         others = [
             trial for trial in self._race.ranking if trial not in failed and trial not in self.finalists
@@ -166,17 +215,19 @@ class Ending:
     def _unchecked_hazards(self, trial: int) -> list[int]:
         return [instance for instance in self.unmet(trial) if self.hazards.rates[instance] > 0]
 
-    def _check(self, trial: int) -> Generator[Deal, None, bool]:
+    def _check(self, trial: int, *, despite_faults: bool = False) -> Generator[Deal, None, bool]:
         """Whether `trial` is sound, once it has met the instances with failures and then all others."""
         for only_hazards in (True, False):
-            while self._is_sound(trial):
+            while trial not in self._race.rejected and (despite_faults or self._is_sound(trial)):
                 since = self._runs[self._start :]
-                met = set(since.instance[since.trial == trial].tolist())
+                since = since[(since.trial == trial) & (~since.capped | (since.index >= self._searched))]
+                met = set(since.instance.tolist())
                 wanted = self._unchecked_hazards(trial) if only_hazards else self._instances()
                 wanted = [instance for instance in wanted if instance not in met]
                 wanted.sort(key=set(self.unmet(trial)).__contains__, reverse=True)
                 affordable = self._affordable([trial])
-                if not (wanted := wanted[: affordable if self._budget.seconds is None else affordable // 2]):
+                wanted = wanted[: affordable if self._budget.seconds is None else affordable // 2]
+                if not (wanted := self._in_time([trial], wanted)):
                     break
                 yield [trial], wanted
                 self._update()

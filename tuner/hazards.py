@@ -21,6 +21,8 @@ SUSPECT_RATE = 0.03
 SUSPECT_FACTOR = 5
 """An instance is suspect if its runs fail this many times as often as those of the others."""
 BROKEN_RUNS = 12
+EARLY_TRIALS, EARLY_RUNS = 12, 4
+"""The first configurations are spread over the space, so a few runs of theirs show as much."""
 LUCK = 0.1
 """Failures are put down to chance if chance would give as many in this share of all tunings."""
 
@@ -41,7 +43,8 @@ class Hazards:
     Attributes:
         rates: The share of each instance's runs that failed; 0 where all did, since that tells nothing.
         barren: The instances on which nothing has worked yet.
-        broken: Whether an instance is barren after so many runs that it is to blame itself.
+        broken: Whether an instance is barren after so many runs that it is to blame itself. If most
+            instances with failures have proved so, all barren ones count as broken.
         suspect: The instances on which runs fail much more often than elsewhere.
     """
 
@@ -49,8 +52,11 @@ class Hazards:
         self._runs, self._positions, self._unordered = runs, positions, unordered
         made = np.bincount(runs.instance, minlength=instances)
         failed = np.bincount(runs.instance, runs.failed, instances)
-        self.barren: list[int] = np.flatnonzero((failed == made) & (made > 0)).tolist()
-        self.broken: Flags = (failed == made) & (made >= BROKEN_RUNS)
+        barren = (failed == made) & (made > 0)
+        early = np.bincount(runs.instance[runs.trial < EARLY_TRIALS], minlength=instances)
+        is_usual = (barren & (early >= EARLY_RUNS)).sum() > max(((failed > 0) & ~barren).sum(), 1)
+        self.barren: list[int] = np.flatnonzero(barren).tolist()
+        self.broken: Flags = barren & (is_usual | (made >= BROKEN_RUNS))
         made, failed = np.where(self.broken, 0, [made, failed])
         self.rates: Floats = failed / made.clip(min=1)
         elsewhere = (failed.sum() - failed) / (made.sum() - made).clip(min=1)

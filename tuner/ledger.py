@@ -77,6 +77,12 @@ class Ledger:
         """Whether another run of a deterministic solver would only repeat one."""
         return (trial, instance) in self._met
 
+    def forget_capped(self) -> None:
+        """Let a deterministic solver make again what it has only made with a cap."""
+        whole = self.runs(self.settled)
+        whole = whole[~whole.capped]
+        self._met &= set(zip(whole.trial.tolist(), whole.instance.tolist(), strict=True))
+
     def trial(self, index: int) -> int:
         """The configuration of an experiment."""
         return self._trial[index]

@@ -46,13 +46,13 @@ class Plan:
         return max(0, min(heats, MOST_IN_WAVE // self.width, left // depth)), depth
 
 
-def plan_for(runs: int, instances: int = 1) -> Plan:
+def plan_for(runs: int, instances: int = 1, *, deterministic: bool = False) -> Plan:
     """Divide `runs`. If there are 3 or more for each instance, the winner gets to run on all instances."""
     reserved = max(round(min(0.15, 1.2 / runs ** (1 / 3)) * runs), min(2 * (runs // 6), 12), 2)
     finalists = 2 if reserved < 15 else 3 if reserved < 100 else 4
     cases, check = reserved // finalists, 0
     if cases >= 0.8 * instances:
-        cases = max(round(cases / instances), 1) * instances
+        cases = instances if deterministic else max(round(cases / instances), 1) * instances
     elif 3 * instances <= runs:
         check = instances - cases + (2 * finalists if runs >= 100 else 0)
     search = runs - finalists * cases - check

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, MutableMapping, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, takewhile
 from os import PathLike
 from typing import NoReturn
 
@@ -15,7 +15,7 @@ from tuner import findings
 from tuner.budget import Budget
 from tuner.conclusion import conclude
 from tuner.encoding import MOST_DRAWS, Encoding, Point
-from tuner.ending import Ending
+from tuner.ending import Ending, best_known
 from tuner.experiments import (
     GOALS,
     MINIMUM_RUNS,
@@ -39,12 +39,13 @@ from tuner.storage import SqliteFile, StoredStudy
 from tuner.trials import Trials
 from tuner.values import TrialValues
 
-FIRST_RUNS = 12
-"""If this many runs fail before any works, the solver is taken to be broken."""
+FIRST_RUNS, FIRST_INSTANCES = 12, 3
+"""If this many runs on this many instances fail before any works, the solver is taken to be broken."""
 SURVIVOR_SHARE = 0.25
 MOST_SURVIVORS = 4
 LATE_SHARE = 0.6
 PROBE_SHARE = 0.05
+OVERRUN = 1.05
 IDLE_WAVES = 5
 """The search ends after this many waves in a row with nothing new to run, as in a small space."""
 
@@ -71,6 +72,8 @@ class Tuning:
             repeated or resumed, give a sampler that is new and seeded.
         goal: "balanced" gives every instance the same say. "mean" seeks the least mean score.
         deterministic: Whether the seed makes no difference. An instance then has one seed.
+        relative: Whether a score depends on the other runs of its case. The winner's score then leaves out
+            the runs that it made alone.
         capping: Gives each experiment a `bound` on its time. Scores must be times.
         earlier: The parameters, instance and seed of the runs of an earlier tuning, to go on from. They are
             asked for first, in this order, and count against the budget.
@@ -91,6 +94,7 @@ class Tuning:
         seconds: float | None = None,
         goal: Goal = "balanced",
         deterministic: bool = False,
+        relative: bool = False,
         capping: Capping | None = None,
         earlier: Iterable[tuple[Mapping[str, Value], int, int]] = (),
         notes: MutableMapping[str, bytes] | None = None,
@@ -101,7 +105,11 @@ class Tuning:
             )
         if goal not in GOALS:
             raise ValueError(f"Unknown goal {goal!r}.{suggest(goal, GOALS)}")
-        self._name, self._budget, self._encoding = name, Budget(runs, seconds, capping), Encoding(space)
+        self._name, self._budget, self._encoding = (
+            name,
+            Budget(runs, seconds, capping, instances),
+            Encoding(space),
+        )
         given = [start for start in (space.defaults(), *map(space.complete, starts)) if start is not None]
         self._starts = [self._encoding.encode(start) for start in given]
         case_rng, self._search_rng, self._rng, sampler_rng = np.random.default_rng(seed).spawn(4)
@@ -117,6 +125,7 @@ class Tuning:
         self._handout.adopt(earlier)
         self._leaders: list[tuple[int, int]] = []
         self._probed: set[int] = set()
+        self._relative = relative
         self._ending: Ending | None = None
         self._steps = self._run()
         self._needed: int | None = 0
@@ -184,9 +193,8 @@ class Tuning:
         self._race.is_late = True
         self._learn(runs := ledger.runs(len(ledger)))
         plan = self._plan(total := self._budget.total(runs))
-        self._ending = Ending(
-            self._race, ledger, self._budget, self._choose_finalists(plan, total - len(runs))
-        )
+        finalists = self._choose_finalists(plan, total - len(runs))
+        self._ending = Ending(self._race, ledger, self._budget, finalists, relative=self._relative)
         for trials, instances in self._ending.steps(plan):
             self._handout.deal(trials, instances)
             yield len(ledger)
@@ -198,7 +206,15 @@ class Tuning:
         while idle < IDLE_WAVES:
             runs = ledger.runs(known)
             whole, plan = self._plan(self._budget.total(runs)), self._plan(self._budget.trusted(runs))
-            heats, depth = replace(plan, search=whole.search).wave(len(ledger))
+            plan = replace(plan, search=whole.search, opening=whole.opening)
+            heats, depth = plan.wave(len(ledger))
+            safe = self._budget.safe(runs, [ledger.case(index)[0] for index in range(known, len(ledger))])
+            if self._budget.seconds and not 0 < heats * depth * plan.width <= safe:
+                if known < len(ledger):
+                    yield (known := len(ledger))
+                    continue
+                plan, depth = replace(plan, width=min(plan.width, max(safe, 2))), 1
+                heats = min(heats, max(safe, 0) // plan.width)
             if not heats:
                 return
             race.is_late = len(ledger) > LATE_SHARE * whole.search
@@ -235,7 +251,7 @@ class Tuning:
         return True
 
     def _plan(self, runs: int) -> Plan:
-        return plan_for(runs, len(self._race.shares))
+        return plan_for(runs, len(self._race.shares), deterministic=self._ledger.deterministic)
 
     def _choose_wave(self) -> None:
         """The survivors, the starts that have not run yet, and the sampler's proposals."""
@@ -265,9 +281,8 @@ class Tuning:
         reserved = len(race.wave)
         for _ in range(plan.finalists // 2 if self._follows_race and not is_short else 0):
             self._trials.propose()
-        self._fill(
-            (race.points[number] for number in race.ranking), reserved + 1 if is_short else plan.finalists
-        )
+        leaders = best_known(race, self._ledger.runs(len(self._ledger))) if is_short else race.ranking
+        self._fill((race.points[number] for number in leaders), reserved + 1 if is_short else plan.finalists)
         if not race.wave:
             self._fail("every configuration was rejected", self._ledger.runs(len(self._ledger)))
         return race.wave[reserved:] + race.wave[:reserved]
@@ -304,20 +319,32 @@ class Tuning:
             self._stored.update(self._trials.ended, last=True)
         tuned = conclude(self._race, ledger, ending, self._leaders, self._rng)
         untried = [start for start in self._starts if self._race.number(start) not in runs.trial]
-        notice = f"The budget was too small to try the last {len(untried)} starting configurations."
+        warnings, allowed = list(tuned.warnings), self._budget.seconds
+        if untried:
+            warnings.append(
+                f"The budget was too small to try the last {len(untried)} starting configurations."
+            )
+        seconds = float(self._budget.times(runs).sum())
+        if allowed and seconds > OVERRUN * allowed:
+            warnings.append(
+                f"The runs took {seconds:.4g} s of a budget of {allowed:.4g} s, "
+                "since some took much longer than those before them."
+            )
         return replace(
             tuned,
-            warnings=(*tuned.warnings, notice) if untried else tuned.warnings,
+            warnings=tuple(warnings),
             optuna_importance=self._trials.importance(),
-            seconds=float(self._budget.times(runs).sum()) if self._budget.seconds else None,
+            seconds=seconds if allowed else None,
         )
 
     def _check_first_runs(self) -> None:
-        ledger = self._ledger
-        if ledger.settled >= FIRST_RUNS and all(index in ledger.errors for index in range(FIRST_RUNS)):
-            first = ledger.runs(FIRST_RUNS)
-            if not first.rejected.any():
-                self._fail(f"its first {FIRST_RUNS} runs all failed", first)
+        ledger, instances = self._ledger, set[int]()
+        for index in takewhile(ledger.errors.__contains__, range(ledger.settled)):
+            instances.add(ledger.case(index)[0])
+            if index + 1 >= FIRST_RUNS and len(instances) >= min(FIRST_INSTANCES, len(ledger.order)):
+                if not (first := ledger.runs(index + 1)).rejected.any():
+                    self._fail(f"its first {len(first)} runs all failed", first)
+                return
 
     def _fail(self, reason: str, runs: Runs) -> NoReturn:
         errors = "".join(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, count
 
 from studies.definition.sources import Origin, Pools, generated, load_pools
 from studies.model.documents import Listed, Rosters
@@ -18,8 +19,16 @@ class ListedInstances:
     splits: dict[Size, Split]
 
     def split(self, earlier: Mapping[Size, Rosters]) -> dict[Size, Split]:
-        """The instances as they are listed."""
-        return self.splits
+        """The instances as they are listed. A training instance keeps the name that its runs have."""
+        splits = {}
+        for size, split in self.splits.items():
+            kept, train, names = earlier.get(size, Rosters()).tune, [], set[str]()
+            for place, member in enumerate(split.train):
+                is_kept = place < len(kept) and kept[place].digest == member.instance.digest
+                train.append(member._replace(name=kept[place].name if is_kept else _free_name(member, names)))
+                names.add(train[-1].name)
+            splits[size] = split._replace(train=train)
+        return splits
 
 
 class DrawnInstances:
@@ -77,7 +86,8 @@ def _claim(entry: Listed, unused: dict[str, Member], size: Size, pool: Sequence[
 
 def _free_name(member: Member, taken: set[str]) -> str:
     names = (member.name, member.source, f"{member.name}-{member.instance.digest[:12]}")
-    return next(name for name in names if name not in taken)
+    numbered = (f"{names[-1]}-{number}" for number in count(2))
+    return next(name for name in chain(names, numbered) if name not in taken)
 
 
 def _too_few(origin: Origin, size: Size, found: int) -> InputError:

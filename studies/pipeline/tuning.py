@@ -144,6 +144,7 @@ class _Tunings:
             sampler=study.tune.sampler,
             goal=study.tune.goal,
             deterministic=solver.settings.deterministic,
+            relative=study.evaluator is not None,
             capping=study.capping,
             earlier=earlier_runs(session, solver, size, repeat, beginning, keys),
             notes=self._store.notes(solver.label, size, repeat),

@@ -172,8 +172,12 @@ class TargetRunner:
 
 
 def _word(text: str) -> str:
-    """A value with a space is quoted, unless it brings its own quotes."""
-    return shlex.quote(text) if re.search(r"\s", text) and not re.search("['\"]", text) else text
+    """A value with a space is quoted, unless it is blank or brings its own quotes."""
+    return (
+        shlex.quote(text)
+        if text.strip() and re.search(r"\s", text) and not re.search("['\"]", text)
+        else text
+    )
 
 
 def _text(value: Value) -> str:

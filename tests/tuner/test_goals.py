@@ -1,13 +1,14 @@
 """Tuning for what was asked: no failure on any instance, the mean, and exact results."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from solvers.space import Parameter, Space
 from tests.tuner.targets import noise, start, tune
-from tuner import Outcome
+from tuner import Capping, Outcome
 from tuner.runoff import RunOff
 
 LINE = Space((Parameter("x", "real", low=0, high=1),))
@@ -136,3 +137,50 @@ def test_a_minority_of_instances_that_disagrees_keeps_its_say(noisy):
     assert tune(run, LINE, runs=300, instances=10, goal="mean")[0].parameters["x"] == pytest.approx(
         0.62, abs=0.08
     )
+
+
+@pytest.mark.parametrize(("instances", "runs", "broken"), [(50, 100, 10), (60, 200, 12)])
+def test_instances_on_which_nothing_works_do_not_spoil_the_result(instances, runs, broken):
+    def run(experiment):
+        if experiment.instance % 5 == 0:
+            return Outcome(None, "too slow")
+        return Outcome((experiment.parameters["x"] - 0.3) ** 2)
+
+    result, made = tune(run, LINE, runs=runs, instances=instances)
+    assert result.parameters["x"] == pytest.approx(0.3, abs=0.1)
+    seen = len({each.instance for each in made if each.instance % 5 == 0})
+    assert seen == broken or runs < 3 * instances
+    assert f"No configuration worked on {seen} of the {instances}" in " ".join(result.warnings)
+
+
+def test_a_broken_first_instance_does_not_stop_a_tuning():
+    tuning = start(LINE, runs=1000, instances=10)
+    first = tuning.ask()[:36]
+    assert len({each.instance for each in first[:12]}) == 1
+    for each in first:
+        tuning.tell(each, Outcome(None, "boom") if each.instance == first[0].instance else Outcome(1))
+    assert tuning.ask() == []
+
+
+def test_a_deterministic_winner_makes_its_capped_runs_again():
+    def run(experiment):
+        luck = np.random.default_rng([experiment.instance, int(experiment.parameters["x"] * 1e6)]).normal()
+        seconds = min((0.2 + experiment.parameters["x"]) * np.exp(1.2 * luck), experiment.bound)
+        return Outcome(seconds, seconds=seconds)
+
+    for seed in range(3):
+        options = {"deterministic": True, "capping": Capping(1000), "goal": "mean"}
+        result, made = tune(run, LINE, runs=150, instances=15, seed=seed, **options)
+        whole = [replace(made[0], parameters=result.parameters, instance=i, bound=1000) for i in range(15)]
+        assert result.score == pytest.approx(np.mean([run(each).score for each in whole]))
+
+
+def test_relative_scores_of_the_winner_alone_are_left_out():
+    tuning = start(LINE, runs=150, instances=40, relative=True)
+    while not tuning.done:
+        asked = tuning.ask()
+        sizes = Counter(each.case for each in asked)
+        for each in asked:
+            tuning.tell(each, Outcome(1 + each.parameters["x"] if sizes[each.case] > 1 else -100))
+    assert min(sizes.values()) == 1
+    assert tuning.result().score == pytest.approx(1 + tuning.result().parameters["x"])

@@ -148,3 +148,21 @@ def test_an_aclib_wrapper_is_called_and_read_in_its_own_way(tmp_path):
 def test_output_that_makes_no_sense_fails_the_run(read, output, cause):
     with pytest.raises(RunFailed, match=cause):
         read(output)
+
+
+def test_a_budget_can_be_raised_after_instances_were_renamed_or_listed_twice(tmp_path):
+    options = 'trainInstancesFile = "list.txt"; deterministic = 1'
+    (tmp_path / "list.txt").write_text("a\nb\nb\nb\nb\n")
+    tune_scenario(write_scenario(tmp_path, options, runs=30), tmp_path / "out")
+    scenario = write_scenario(tmp_path, options, runs=60)
+    (tmp_path / "Instances" / "a").rename(tmp_path / "Instances" / "z")
+    (tmp_path / "list.txt").write_text("z\nb\nb\nb\nb\n")
+    tune_scenario(scenario, tmp_path / "out")
+    pairs = [tuple(call[:2]) for call in calls(tmp_path)]
+    assert 50 < len(pairs) == len(set(pairs)) <= 60
+
+
+def test_a_blank_choice_passes_no_argument(tmp_path):
+    parameters = 'x "x=" r (0, 1)\nflag "" c (" ", "flag=1")\n'
+    tune_scenario(write_scenario(tmp_path, parameters=parameters, before="echo $# >> n"), tmp_path / "out")
+    assert set((tmp_path / "n").read_text().split()) == {"5", "6"}
