@@ -23,7 +23,7 @@ from studies.model.errors import InputError
 from studies.model.fingerprints import variant
 from studies.model.notices import notify
 from studies.model.out import CONFIGS_FILE
-from studies.model.runs import ABLATE, COMPARE, RunKey, RunRequest, Size, effort
+from studies.model.runs import ABLATE, COMPARE, RunKey, RunRequest, Size, effort, solver_at
 from studies.pipeline.evaluating import evaluated
 from studies.pipeline.exporting import select_configs
 from studies.pipeline.racing import Racing, race_all
@@ -147,7 +147,7 @@ def _walks(session: Session, manifest: Manifest, label: str | None, size: Size |
     for config in configs:
         if frozen.get((config.solver, config.size), config.parameters) != config.parameters:
             notify(
-                f"Warning: {config.solver} at size {config.size} is ablated as the report has it, not "
+                f"Warning: {solver_at(config.solver, config.size)} is ablated as the report has it, not "
                 f"as in {CONFIGS_FILE}. To ablate that entry, run paretune compare first."
             )
         solver, split = solvers[config.solver], session.splits[config.size]

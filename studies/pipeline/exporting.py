@@ -11,7 +11,7 @@ from solvers.space import Value
 from studies.model.configs import FORMAT, Config, configs_json
 from studies.model.errors import InputError
 from studies.model.notices import notify, suggest
-from studies.model.runs import Size
+from studies.model.runs import Size, solver_at
 from studies.report.text import csv_text, latex_escape
 from studies.storage.configs import read_configs
 from studies.storage.folder import read_folder
@@ -43,7 +43,7 @@ def export_configs(
     configs = select_configs(read_configs(folder), solver, size, f"{folder} has no")
     for config in configs:
         if config.edited:
-            notify(f"Warning: {config.solver} at size {config.size} was edited after freezing.")
+            notify(f"Warning: {solver_at(config.solver, config.size)} was edited after freezing.")
     return WRITERS[format](configs if repeat is None else _repeats(Path(folder), configs, str(repeat)))
 
 

@@ -44,7 +44,7 @@ def test_a_signal_that_meets_a_finaliser_still_ends_the_command(monkeypatch, cap
         def __del__(self):
             signal.raise_signal(number)
 
-    def work(folder):
+    def work(folder, **options):
         Doomed()
         time.sleep(30)
 

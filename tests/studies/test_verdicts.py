@@ -209,4 +209,4 @@ def test_retrying_leaves_infeasible_runs_alone_and_owns_up_to_replaced_crashes(t
     (tmp_path / "cases/.bad").unlink()
     failed, retried = run_study(study, tmp_path / "out", workers=1, retry_failed=True).warnings[:2]
     assert failed == "Group small: 4 runs of infeasible failed; a failed run ranks last."
-    assert retried.startswith("crashing at size small crashed or hung in 4 runs that were then made again")
+    assert retried.startswith("crashing in group small crashed or hung in 4 runs that were then made again")

@@ -5,7 +5,7 @@ from unittest.mock import patch
 import pytest
 
 from solvers.space import Parameter, Space
-from studies import InputError, read_configs, run_study, study_status, tune_study
+from studies import InputError, read_configs, read_report, run_study, study_status, tune_study
 from studies.pipeline.beginning import fitted
 from studies.storage.store import RunStore
 from tests.studies.toy import outcomes, stored_runs, study_file
@@ -38,11 +38,11 @@ def test_raising_the_runs_keeps_every_run_and_compares_the_new_results(tmp_path)
     out = tmp_path / "out"
     run_study(study_file(tmp_path, tuning="repeats = 2"), out, workers=1)
     before = stored_runs(out)
-    report = run_study(study_file(tmp_path, tune=40, tuning="repeats = 2"), out, workers=1)
+    run_study(study_file(tmp_path, tune=40, tuning="repeats = 2"), out, workers=1)
     assert before.items() < stored_runs(out).items()
     assert all(36 <= len(tuning_runs(out, repeat=repeat)) <= 40 for repeat in (1, 2))
     assert read_configs(out)[0].provenance["runs"] >= 36
-    assert {verdict.covers for verdict in report.verdicts} == {"solvers"}
+    assert {verdict.covers for verdict in read_report(out).verdicts} == {"solvers"}
     assert study_status(out).state == "finished"
 
 

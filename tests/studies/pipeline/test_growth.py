@@ -33,7 +33,7 @@ def test_a_shrunk_study_reports_less_and_deletes_nothing(out, tmp_path):
     [
         ({"seed": 2}, "seed was 1 and is now 2"),
         ({"train": 3}, "instances.train was 2 and is now 3"),
-        ({"tune": 20}, "tune.runs was 12 and is now 20"),
+        ({"tune": 8}, "tune.runs was 12 and is now 8"),
         ({"budget": "seconds = 1"}, 'budget was {"evaluations": 300}'),
         ({"compare": "segments = true"}, "compare.segments"),
         ({"solvers": SOLVERS.replace("4, 12", "4, 13")}, "ranges of solver 'dnsga2-ws'"),

@@ -95,7 +95,7 @@ def test_tune_warns_of_an_edge_and_of_failed_runs(tmp_path, capsys):
     tune_study(own_study(tmp_path, code, {"mine": EFFORT}, tune=40), tmp_path / "out", workers=1)
     said = capsys.readouterr().err
     assert said.count("A run of mine") == 1
-    assert "Warning: mine, size small: effort = 3 is at the upper edge" in said
+    assert "Warning: mine in group small: effort = 3 is at the upper edge" in said
     assert " runs failed." in said
 
 

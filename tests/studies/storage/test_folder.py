@@ -119,7 +119,7 @@ def test_a_flipped_bit_in_a_front_is_noticed(folder):
 
 
 @pytest.mark.parametrize(
-    ("pragma", "message"), [("user_version = 3", "newer release"), ("application_id = 7", "not a run store")]
+    ("pragma", "message"), [("user_version = 99", "newer release"), ("application_id = 7", "not a run store")]
 )
 def test_a_store_that_is_not_for_this_release_is_refused(folder, pragma, message):
     with closing(sqlite3.connect(folder / "runs.sqlite")) as connection:
