@@ -97,9 +97,9 @@ def _axis(values: Sequence[Value | None]) -> tuple[np.ndarray, dict[float, str]]
         }
     numbers = np.array(values, dtype=float)
     low, high = np.nanmin(numbers), np.nanmax(numbers)
-    marks = {0.0: f"{low:.3g}", 1.0: f"{high:.3g}"}
+    marks = {0.0: _rounded(low, 3), 1.0: _rounded(high, 3)}
     if 0 < 20 * low < high and np.nanmedian(numbers) < high / 4:
-        numbers, marks[0.5] = np.log(numbers), f"{(low * high) ** 0.5:.2g}"
+        numbers, marks[0.5] = np.log(numbers), _rounded((low * high) ** 0.5, 2)
     return (numbers - np.nanmin(numbers)) / (np.nanmax(numbers) - np.nanmin(numbers) or 1), marks
 
 
@@ -181,3 +181,8 @@ def _draw_values(
         panel.set_ylim(-0.5, len(levels) - 0.5)
     elif all(isinstance(value, int) for value in values):
         panel.locator_params(axis="y", integer=True, min_n_ticks=1)
+
+
+def _rounded(value: float, digits: int) -> str:
+    """So many significant digits, with no exponent for a value such as 4900."""
+    return f"{float(f'{value:.{digits}g}'):g}"
