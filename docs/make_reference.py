@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import textwrap
 from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
@@ -59,7 +60,8 @@ def _entry(name: str, value: Any) -> str:
     if not callable(value):
         return f"{heading}Its value is `{value!r}`.\n"
     bare = [each.replace(annotation=each.empty, default=_default(each)) for each in arguments(value)]
-    call = f"```python\n{name}{inspect.Signature(bare)}\n```\n\n" if bare else ""
+    signature = f"{name}{inspect.Signature(bare)}".replace("=Ellipsis", "=...")
+    call = f"```text\n{textwrap.fill(signature, 100, subsequent_indent='    ')}\n```\n\n" if bare else ""
     return heading + call + _SECTION.sub(_section, inspect.getdoc(value) or "").strip() + "\n"
 
 

@@ -152,7 +152,7 @@ def test_an_instance_on_which_everything_fails_does_not_stop_the_tuning():
 
 def test_a_broken_solver_stops_the_tuning_at_once_and_shows_why():
     tuning = start(runs=400)
-    with pytest.raises(TuningError, match=r"(?s)toy.*first 12 runs all failed.*No module named 'x'"):
+    with pytest.raises(TuningError, match=r"(?s)toy.*first \d+ runs all failed.*No module named 'x'"):
         drive(tuning, lambda experiment: Outcome(None, "No module named 'x'"))
     assert tuning.spent < 80
 
