@@ -9,14 +9,16 @@ from numpy.typing import ArrayLike
 
 from instances import Instance, generate_bky
 from solvers.budget import Budget
-from solvers.catalog import DECODER_NAMES, decoder_space, solver_space
+from solvers.catalog import DECODER_NAMES, REVISION, decoder_space, latest_revision, space_for
 from solvers.result import Genotypes, Result
 from solvers.space import ParameterError, Value
+
+DEFAULT_SOLVER = "memetic"
 
 
 def solve(
     instance: Instance,
-    solver: str = "memetic",
+    solver: str | None = None,
     *,
     budget: Budget,
     parameters: Mapping[str, Value] | None = None,
@@ -27,13 +29,16 @@ def solve(
 
     Args:
         instance: The jobs.
-        solver: One of `SOLVER_NAMES`.
+        solver: One of `SOLVER_NAMES`. By default it is the latest revision of memetic.
         budget: What it may spend. A budget of `result.evaluations` repeats any run exactly.
-        parameters: Those that are left out take their defaults.
+        parameters: Those that are left out take their defaults. For a solver that is named, that of
+            `revision` is 1, so that a stored configuration keeps its search.
         seed: Decides every random choice.
         checkpoints: Rising fractions of the budget at which to keep the front.
     """
-    values = solver_space(solver).complete(parameters or {})
+    if solver is None:
+        solver, parameters = DEFAULT_SOLVER, {REVISION: latest_revision(DEFAULT_SOLVER), **(parameters or {})}
+    values = space_for(solver, parameters or {}).complete(parameters or {})
     if not all(earlier < later for earlier, later in pairwise([0, *checkpoints, 1])):
         raise ParameterError(f"checkpoints must be rising fractions between 0 and 1, not {list(checkpoints)}")
 
@@ -85,9 +90,9 @@ def decode(
     return Result(instance, points, 1, time.thread_time() - started, float(len(points)), (), genotypes)
 
 
-def warm_up(solver: str) -> None:
-    """Compile a `solver`, or load it from the cache. `solve` does this too, before its clock starts."""
+def warm_up(solver: str, revision: int = 1) -> None:
+    """Compile a `solver`'s `revision`, or load it from the cache. `solve` does so before its clock starts."""
     (instance,) = generate_bky(3, 1, 0)
     choices = [{"decoder": name} for name in DECODER_NAMES] if solver == "dibea" else [{}]
     for parameters in choices:
-        solve(instance, solver, budget=Budget(evaluations=1), parameters=parameters)
+        solve(instance, solver, budget=Budget(evaluations=1), parameters={REVISION: revision, **parameters})

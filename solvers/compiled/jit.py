@@ -38,6 +38,18 @@ def inline(function: Function) -> Function:
     return function
 
 
+@inline
+def at(array: Records, index: int) -> Any:
+    """`array[index]`, for an index that is never negative.
+
+    numba lets a signed index count from the end, as Python does. That test on every access costs time, and
+    keeps loops from using vector instructions. An unsigned index needs none, which is why the kernels say
+    `np.uint64` wherever the compiler cannot tell. The cast comes last, because numba turns arithmetic that
+    mixes signed and unsigned 64-bit integers into floats.
+    """
+    return array[np.uint64(index)]
+
+
 class Role:
     """An operation with one kernel per class of its first argument, a named tuple, chosen at compile time.
 

@@ -3,8 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.compiled.jit import Order, Records, inline, kernel
-from solvers.compiled.rng import Generator, below
+from solvers.compiled.jit import Floats, Order, Records, at, inline, kernel
+from solvers.compiled.rng import Generator, below, two_below
+
+FORWARD, BACKWARD, SWAP, STAY = range(4)  # the first job goes last; the last goes first; they change places
 
 
 @inline
@@ -36,6 +38,14 @@ def reinsert(order: Order, source: int, target: int) -> None:
     for position in range(source, target, -1):
         order[np.uint64(position)] = order[np.uint64(position - 1)]
     order[target] = job
+
+
+@inline
+def apply_move(order: Order, kind: int, first: int, last: int) -> None:
+    if kind == SWAP:
+        swap(order, first, last)
+    elif kind != STAY:
+        reinsert(order, first if kind == FORWARD else last, last if kind == FORWARD else first)
 
 
 @kernel
@@ -70,3 +80,26 @@ def _fill(gap: Order, mate: Order, source: int, missing: NDArray[np.uint8]) -> i
         filled += int(np.int64(missing[job]))
         source += 1
     return source
+
+
+@inline
+def two_near(rng: Generator, size: int, centre: int, span: int) -> tuple[int, int]:
+    """Two rising positions in a window of `span` around `centre`."""
+    span = min(span, size)
+    start = min(max(centre - span // 2, 0), size - span)
+    first, second = two_below(rng, span)
+    return start + min(first, second), start + max(first, second)
+
+
+@kernel
+def sort_by(order: Order, keys: Floats) -> None:
+    """Shell's sort of the jobs by their keys. numba's own sorts allocate."""
+    gap = len(order)
+    while gap > 1:
+        gap = max(gap * 4 // 9, 1)
+        for position in range(gap, len(order)):
+            job, hole = order[position], position
+            while hole >= gap and keys[at(order, hole - gap)] > keys[job]:
+                order[np.uint64(hole)] = at(order, hole - gap)
+                hole -= gap
+            order[np.uint64(hole)] = job

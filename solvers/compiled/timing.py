@@ -23,7 +23,7 @@ class Timing(NamedTuple):
     """An instance and the workspace that holds one prepared order."""
 
     jobs: Records
-    places: Records  # by position: the delay that meets the due date, and the job's item
+    places: Records  # by position: the delay that meets the due date, and the item that it is merged into
     items: Records  # the prepared order fills items[first:]
     heap: Records  # slope changes of the cost so far, the largest delay on top
     prepared: Records  # one element: where the items begin, and the least-tardiness point
@@ -38,7 +38,7 @@ def new_timing(instance: Instance) -> Timing:
         jobs[column] = getattr(instance, column)
     return Timing(
         jobs,
-        places=records(size, target=whole, latest=whole, item=np.uint64),
+        places=records(size, target=whole, latest=whole, merged=np.uint64),
         items=records(size, target=whole, floor=whole, alpha=whole, beta=whole, delay=whole),
         heap=records(size + 1, delay=whole, slope=whole),
         prepared=records(1, first=whole, earliness=whole, tardiness=whole),
@@ -75,7 +75,7 @@ def prepare(timing: Timing, order: Order) -> None:
         alpha, beta, previous = (alpha & -same) + job.alpha, (beta & -same) + job.beta, target
         item = items[np.uint64(first)]
         item.target, item.floor, item.alpha, item.beta = target, floor, alpha, beta
-        place.item = first
+        place.merged = first
     prepared = timing.prepared[0]
     prepared.first, prepared.earliness, prepared.tardiness = first, earliness, tardiness
 
@@ -156,7 +156,7 @@ def completion_times(timing: Timing, order: Order, completion: Integers) -> None
     for position in range(len(order)):
         job = timing.jobs[order[position]]
         work += job.processing
-        wanted = min(work + timing.items[timing.places[position].item].delay, job.due)
+        wanted = min(work + timing.items[timing.places[position].merged].delay, job.due)
         end = max(max(end, job.release) + job.processing, wanted if job.alpha else 0)
         completion[position] = end
 

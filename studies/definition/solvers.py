@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
-from solvers import Budget, solver_space
+from solvers import Budget
+from solvers.catalog import REVISION, fitting_revision, latest_revision, revision_of, space_for
+from solvers.expressions import ExpressionError, parse_expression
 from solvers.space import ParameterError, Space, Value
 from studies.definition.own_settings import OwnSolverSettings
 from studies.definition.probing import never_active, probe_space
@@ -18,6 +21,8 @@ from studies.targets.built_in import BuiltIn
 from studies.targets.command import load_command
 from studies.targets.function import load_callable, load_function
 from studies.targets.own import OwnSolver
+
+FORMAT_OF_REVISIONS = 4
 
 
 @dataclass(frozen=True)
@@ -56,18 +61,35 @@ class Solver:
     def borrow(self, parameters: Mapping[str, Value]) -> dict[str, Value]:
         """Those of a donor's `parameters` that this solver has and does not fix, made whole."""
         shared = {name: value for name, value in parameters.items() if name in self.space.names}
+        if isinstance(self.target, BuiltIn):
+            shared.pop(REVISION, None)
         return self.space.complete(shared | self.settings.fixed)
 
+    def whole(self, parameters: Mapping[str, Value]) -> dict[str, Value]:
+        """A frozen configuration's `parameters`, checked and made whole. It keeps its own revision."""
+        if isinstance(self.target, BuiltIn):
+            return space_for(self.target.built_in, parameters).complete(parameters)
+        return self.full_space.complete(parameters)
 
-def load_solvers(entries: Sequence[SolverSettings], folder: Path, budget: Budget) -> tuple[Solver, ...]:
-    """Check every entry. Files are relative to `folder`, and `budget` shows the kind of budget."""
+    def is_own_revision(self, parameters: Mapping[str, Value]) -> bool:
+        """Whether `parameters` ask for the search that this study would tune."""
+        return not isinstance(self.target, BuiltIn) or revision_of(parameters) == self.target.revision
+
+
+def load_solvers(
+    entries: Sequence[SolverSettings], folder: Path, budget: Budget, first_format: int | None
+) -> tuple[Solver, ...]:
+    """Check every entry. Files are relative to `folder`, and `budget` shows the kind of budget.
+
+    `first_format` is that of the folder of runs, if an earlier release started it.
+    """
     solvers: dict[str, Solver] = {}
     for entry in entries:
         label = entry.label or entry.name.removeprefix("" if entry.is_own else PREFIX)
         with about_solver(label):
             if label in solvers:
                 raise InputError("it is listed twice. Give each entry a label of its own")
-            solvers[label] = _load(label, entry, folder, budget)
+            solvers[label] = _load(label, entry, folder, budget, first_format)
     for label, solver in solvers.items():
         with about_solver(label):
             solvers[label] = replace(solver, donor=_donor(solver, solvers))
@@ -81,7 +103,7 @@ def about_solver(label: str) -> Iterator[None]:
     """Name the solver in an error."""
     try:
         yield
-    except (InputError, ParameterError) as error:
+    except (InputError, ParameterError, ExpressionError) as error:
         raise InputError(f"solver {label!r}: {error}") from None
 
 
@@ -113,7 +135,9 @@ def untuned_twins(solvers: Sequence[Solver]) -> Iterator[Solver]:
         yield Solver(label, settings, solver.target, space, space, False, default_of=solver.label)
 
 
-def _load(label: str, entry: SolverSettings, folder: Path, budget: Budget) -> Solver:
+def _load(
+    label: str, entry: SolverSettings, folder: Path, budget: Budget, first_format: int | None
+) -> Solver:
     target: Target
     if entry.is_own:
         target, full_space = load_own_solver(entry, folder, budget), entry.own_space()
@@ -123,12 +147,35 @@ def _load(label: str, entry: SolverSettings, folder: Path, budget: Budget) -> So
             function, full_space = load_algorithm(entry.name, folder.absolute())
             target = OwnSolver(function, entry.timeout)
         else:
-            target, full_space = BuiltIn(entry.name), solver_space(entry.name)
+            revision = _revision(label, entry, first_format)
+            full_space = space_for(entry.name, revision)
+            target = BuiltIn(entry.name, int(revision_of(revision)))
         space = replace(full_space, forbidden=(*full_space.forbidden, *entry.forbidden))
     space = space.restrict(entry.fixed, entry.ranges)
     has_choices = not all(parameter.is_fixed for parameter in space.parameters)
     is_tuned = has_choices and entry.tune is not False and entry.config_from is None
     return Solver(label, entry, target, full_space, space, is_tuned)
+
+
+def _revision(label: str, entry: SolverSettings, first_format: int | None) -> dict[str, Value]:
+    """The parameter that picks a built-in solver's search. A folder keeps the one that it started with."""
+    if REVISION in entry.fixed:
+        return {REVISION: entry.fixed[REVISION]}
+    if latest_revision(entry.name) == 1:
+        return {}
+    if first_format and first_format < FORMAT_OF_REVISIONS:
+        cause = "an earlier release started this folder"
+    else:
+        rules = (parse_expression(rule).names for rule in entry.forbidden)
+        revision = fitting_revision(entry.name, chain(entry.fixed, entry.ranges, *entry.starts, *rules))
+        if revision > 1:
+            return {REVISION: revision}
+        cause = "it sets a parameter that only that one has"
+    notify(
+        f"Solver {label!r} runs revision 1 of {entry.name}, since {cause}. For the better revision 2, add an "
+        "entry with another label and fixed = { revision = 2 }."
+    )
+    return {}
 
 
 def _donor(solver: Solver, solvers: Mapping[str, Solver]) -> Solver | None:

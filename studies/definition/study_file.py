@@ -32,37 +32,40 @@ StudySource = str | Path | Mapping[str, Any] | StudySettings
 
 
 def load_study(source: StudySource, first_format: int | None = None) -> Study:
-    """The study in `source`: Python objects, a file, or that preset as it was in `first_format`."""
+    """The study in `source`: Python objects, a file or a preset, as a folder of `first_format` has it."""
     if os.environ.get(LOADING):
         raise StudyWhileLoading
     if isinstance(source, Mapping | StudySettings):
         table = as_table(source)
-        return replace(_study(lambda: table, as_text(table), IN_PYTHON), title=table.get("title") or "Study")
+        return replace(
+            _study(lambda: table, as_text(table), IN_PYTHON, first_format),
+            title=table.get("title") or "Study",
+        )
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a study is a dict, a StudySettings, a file or a preset, not {source!r:.60}")
     if Path(source).is_file():
-        return parse_study(read_text(Path(source)), str(source))
+        return parse_study(read_text(Path(source)), str(source), first_format)
     if str(source) not in PRESETS:
         raise InputError(f"{source} is neither a study file nor a preset.{suggest(str(source), PRESETS)}")
-    if first_format:
+    if first_format == 1:
         notify(
             f"This folder was started by an earlier release, so {source} keeps the settings it had then. "
             "For today's, use a new folder."
         )
-    return parse_study(preset_text(str(source), first_format), str(source))
+    return parse_study(preset_text(str(source), first_format), str(source), first_format)
 
 
-def parse_study(text: str, source: str) -> Study:
+def parse_study(text: str, source: str, first_format: int | None = None) -> Study:
     """The study that `text` describes. Its paths start from the folder of the file `source`."""
-    return _study(lambda: _parse(text), text, source)
+    return _study(lambda: _parse(text), text, source, first_format)
 
 
-def _study(read: Callable[[], dict[str, Any]], text: str, source: str) -> Study:
+def _study(read: Callable[[], dict[str, Any]], text: str, source: str, first_format: int | None) -> Study:
     try:
         settings = _validate(read())
         origin = Origin(source, settings.instances, settings.seed)
         listed = ListedProblem(origin) if settings.instances.is_listed else None
-        solvers = load_solvers(settings.solvers, Path(source).parent, settings.budget.at(1))
+        solvers = load_solvers(settings.solvers, Path(source).parent, settings.budget.at(1), first_format)
         solvers += tuple(untuned_twins(solvers)) if settings.compare.defaults else ()
         objectives = objectives_of(settings, listed)
         check_fit(settings, solvers, listed)

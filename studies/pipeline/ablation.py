@@ -18,7 +18,16 @@ from studies.definition.irace.scenario import read_scenario
 from studies.definition.solvers import Solver
 from studies.definition.study import Study
 from studies.definition.study_file import StudySource, load_study, parse_study
-from studies.model.documents import MANIFEST, PLAN, SEED, Ablation, Manifest, PlanStep, ablation_document
+from studies.model.documents import (
+    FIRST_FORMAT,
+    MANIFEST,
+    PLAN,
+    SEED,
+    Ablation,
+    Manifest,
+    PlanStep,
+    ablation_document,
+)
 from studies.model.errors import InputError
 from studies.model.fingerprints import variant
 from studies.model.notices import notify
@@ -59,10 +68,10 @@ def ablate_study(
     """
     folder = Path(folder)
     with read_folder(folder) as store:
-        manifest, seed = store.get(MANIFEST), store.get(SEED)
+        manifest, seed, first_format = store.get(MANIFEST), store.get(SEED), store.get(FIRST_FORMAT)
     if manifest is None:
         raise InputError(f"{folder} has nothing to ablate yet: its tuning is unfinished")
-    loaded = _study_of(manifest, folder, study, seed)
+    loaded = _study_of(manifest, folder, study, seed, first_format)
     count = loaded.workers if workers is None and scheduler is None else workers
     crew = Workers(count, scheduler, single_threaded=bool(loaded.objectives))
     with open_session(loaded, folder, (COMPARE,), crew) as session:
@@ -153,8 +162,10 @@ def _walks(session: Session, manifest: Manifest, label: str | None, size: Size |
         solver, split = solvers[config.solver], session.splits[config.size]
         if not (split.train and split.test):
             raise InputError(f"{session.study.source}: ablation needs both training and test instances")
-        default, goal = solver.default(), solver.full_space.complete(config.parameters)
-        if default is None or default == goal:
+        default, goal = solver.default(), solver.whole(config.parameters)
+        if not solver.is_own_revision(goal):
+            notify(f"Leaving out {config.solver} at size {config.size}: it is for another revision.")
+        elif default is None or default == goal:
             cause = (
                 "it has no default, and no starting configuration" if default is None else "it is the default"
             )
@@ -175,10 +186,12 @@ def _record_plan(session: Session, walks: list[_Walk]) -> None:
     session.store.put({PLAN: list(steps.values())})
 
 
-def _study_of(manifest: Manifest, folder: Path, given: StudySource | None, seed: int | None) -> Study:
+def _study_of(
+    manifest: Manifest, folder: Path, given: StudySource | None, seed: int | None, first_format: int | None
+) -> Study:
     """The study as the folder remembers it. Format 1 has its place only in the command that was typed."""
     if given is not None and not isinstance(given, str | Path):
-        return load_study(given)
+        return load_study(given, first_format)
     if manifest.in_python and given is None:
         raise InputError(
             f"the study in {folder} was defined in Python. Call ablate_study(folder, study=study)"
@@ -190,7 +203,11 @@ def _study_of(manifest: Manifest, folder: Path, given: StudySource | None, seed:
         if not manifest.objectives:
             options = parse_flags([word for word in words[8:] if word.startswith("--") and "=" in word])
             return replace(read_scenario(path, lambda _: None, given=options), seed=seed)
-        study = load_study(given) if given else parse_study(manifest.study_file, str(path))
+        study = (
+            load_study(given, first_format)
+            if given
+            else parse_study(manifest.study_file, str(path), first_format)
+        )
         study.problem.split({})
         return study
     except ValueError as error:

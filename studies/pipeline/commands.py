@@ -146,13 +146,9 @@ def forget_failures(session: Session) -> None:
 
 
 def _load(study: StudySource, out: str | Path) -> Study:
-    """A preset means what it meant when the folder was started."""
+    """A preset and a solver's name mean what they meant when the folder was started."""
     store_file = Path(out, STORE_FILE)
-    if (
-        not isinstance(study, str)
-        or Path(study).is_file()
-        or not (store_file.is_file() and store_file.stat().st_size)
-    ):
+    if not (store_file.is_file() and store_file.stat().st_size):
         return load_study(study)
     with read_folder(Path(out)) as store:
         return load_study(study, store.get(FIRST_FORMAT))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from solvers.catalog import revision_of
 from solvers.space import Value
 from studies.definition.solvers import Solver, about_solver
 from studies.definition.study import Study
@@ -71,7 +72,7 @@ def _choose(session: Session, solver: Solver, size: Size, configs: Sequence[Conf
     entry = _find(solver, size, configs)
     own = entry if entry.solver == solver.label else borrowed(solver, entry)
     with about_solver(solver.label):
-        parameters = solver.full_space.complete(own.parameters)
+        parameters = solver.whole(own.parameters)
         tunings = _repeated(session, solver, entry) or [parameters]
     flags = [
         *_origin_flags(solver, entry, own),
@@ -121,6 +122,8 @@ def _origin_flags(solver: Solver, entry: Config, own: Config) -> Iterator[str]:
         yield f"uses a configuration that was tuned for another solver, {own.algorithm}"
     if own.provenance.get("code", solver.target.code) != solver.target.code:
         yield "has other code than it was tuned with"
+    if not solver.is_own_revision(own.parameters):
+        yield f"runs revision {revision_of(own.parameters)} of its solver, as its configuration asks"
     for name, value in solver.settings.fixed.items():
         if own.parameters.get(name, value) != value:
             yield f"runs with the frozen {name} = {own.parameters[name]!r}, though the study fixes {value!r}"

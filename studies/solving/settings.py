@@ -4,14 +4,16 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from instances.decoding import Notify
-from solvers import Budget, solver_space
+from solvers import Budget
+from solvers.catalog import REVISION, fitting_revision, latest_revision, revision_of, space_for
+from solvers.solving import DEFAULT_SOLVER
 from solvers.space import Value
 from studies.model.configs import Config, nearest_config
 from studies.model.errors import InputError
 from studies.storage.configs import read_configs
 
-DEFAULT_SOLVER = "memetic"
 SHIPPED_CONFIGS = Path(__file__).with_name("defaults.json")
+REVISION_1_CONFIGS = Path(__file__).with_name("defaults-1.json")
 _JOBS_PER_SECOND = 100
 _LEAST_SECONDS, _MOST_SECONDS = 0.1, 60.0
 
@@ -29,13 +31,21 @@ def run_configuration(
     solver: str | None, size: int, configs: str | Path | None, overrides: Mapping[str, Value], notify: Notify
 ) -> tuple[str, dict[str, Value]]:
     """The solver's name and all its parameters: `overrides`, over a tuned configuration, over defaults."""
+    asked = {REVISION: _revision(overrides[REVISION])} if REVISION in overrides else {}
     if configs is None:
         name = DEFAULT_SOLVER if solver is None else solver
-        config = nearest_config(read_configs(SHIPPED_CONFIGS), name, size)
+        is_retired = asked.get(REVISION, fitting_revision(name, overrides)) == 1 < latest_revision(name)
+        config = nearest_config(
+            read_configs(REVISION_1_CONFIGS if is_retired else SHIPPED_CONFIGS), name, size
+        )
+        if is_retired and not asked:
+            notify(f"Using revision 1 of {name}, since only that one has all these parameters.")
     else:
         config = _frozen_config(configs, solver, size, notify)
         name = config.algorithm
-    space = solver_space(name)
+        if revision_of(config.parameters | asked) == 1 < latest_revision(name):
+            notify(f"That configuration is for revision 1 of {name}. Tune again for the better revision 2.")
+    space = space_for(name, (config.parameters if config else {}) | asked)
     given = {
         key: space.parse(key, value) if isinstance(value, str) else value for key, value in overrides.items()
     }
@@ -43,6 +53,10 @@ def run_configuration(
     for key in sorted(given.keys() - parameters.keys()):
         notify(f"{key} has no effect here: it applies only when {space[key].condition}.")
     return name, parameters
+
+
+def _revision(given: Value) -> Value:
+    return int(given) if isinstance(given, str) and given.isdecimal() else given
 
 
 def _frozen_config(path: str | Path, solver: str | None, size: int, notify: Notify) -> Config:

@@ -26,7 +26,10 @@ _FAILURES = (
 
 
 def migrate(db: sqlite3.Connection, version: int) -> None:
-    """Change a store of that `version` in one transaction."""
+    """Change a store of that `version` in one transaction.
+
+    Format 4 has the tables of format 3. It differs in that a solver's name means its latest revision.
+    """
     with db:
         db.execute("BEGIN IMMEDIATE")
         for step in (_to_format_2, _to_format_3)[version - 1 :]:
@@ -35,7 +38,8 @@ def migrate(db: sqlite3.Connection, version: int) -> None:
             }
             rows = [(name, json.dumps(document)) for name, document in step(db, documents).items()]
             db.executemany("INSERT OR REPLACE INTO documents VALUES (?, ?)", rows)
-        db.execute("PRAGMA user_version = 3")
+        db.execute("INSERT OR IGNORE INTO documents VALUES (?, ?)", (FIRST_FORMAT.name, str(version)))
+        db.execute("PRAGMA user_version = 4")
 
 
 def _to_format_2(db: sqlite3.Connection, old: dict[str, Any]) -> dict[str, Any]:
@@ -44,7 +48,7 @@ def _to_format_2(db: sqlite3.Connection, old: dict[str, Any]) -> dict[str, Any]:
     for pattern, failure in _FAILURES:
         db.execute("UPDATE runs SET failure = ? WHERE error LIKE ? AND failure IS NULL", (failure, pattern))
     settings = old.get(SETTINGS.name, {}) | {Pin("tune.sampler", None, TUNE).key: "race"}
-    new = {SETTINGS.name: settings, FIRST_FORMAT.name: 1}
+    new = {SETTINGS.name: settings}
     if "outline" in old:
         new[MANIFEST.name] = _manifest(old["outline"], settings)
     if settings.get("all: kind") == "irace":

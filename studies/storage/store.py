@@ -21,7 +21,7 @@ from studies.storage.migration import NEW_COLUMNS, migrate
 from studies.storage.notes import TABLE as NOTES_TABLE
 from studies.storage.notes import Notes
 
-FORMAT = 3
+FORMAT = 4
 APPLICATION_ID = int.from_bytes(b"PrTn")
 BUSY_SECONDS = 600
 

@@ -12,14 +12,18 @@ from studies.model.runs import RunRequest, RunResult
 
 @dataclass(frozen=True)
 class BuiltIn:
-    """The solver with the name `built_in`. It runs in the worker's own process."""
+    """The solver with the name `built_in`. It runs in the worker's own process.
+
+    `revision` is the one to compile in advance. A run's parameters say which one it uses.
+    """
 
     built_in: str
+    revision: int = 1
     code = None
 
     def warm_up(self) -> None:
         """Compile the solver, or load what was compiled."""
-        solvers.warm_up(self.built_in)
+        solvers.warm_up(self.built_in, self.revision)
 
     def run(self, request: RunRequest) -> RunResult:
         """Make one run. Its fronts are in the units of the user's file."""

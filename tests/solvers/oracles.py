@@ -103,3 +103,10 @@ def assert_sound(result):
     for index, point in enumerate(pairs(result)):
         schedule = result.schedule(index)
         assert check_schedule(result.instance, schedule.order, schedule.completion) == point
+
+
+def as_records(value):
+    """Compiled code reads fields as attributes, which in Python only a record array allows."""
+    if isinstance(value, tuple):
+        return value._make(map(as_records, value))
+    return value.view(np.recarray) if getattr(value, "dtype", np.dtype(int)).names else value

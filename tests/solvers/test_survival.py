@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solvers.compiled.evolution import crowding, indicator
+from solvers.compiled.evolution import crowding, indicator, margins
 from solvers.compiled.evolution.roles import new_pool
-from tests.solvers.oracles import non_dominated
+from tests.solvers.oracles import as_records, non_dominated
 
 WIDTH = 4
 
@@ -24,13 +24,6 @@ def fill(pool, slots, rng, high):
 
 def points_in(pool, slot):
     return [point[:2] for point in pool.points[slot, : pool.counts[slot]].tolist()]
-
-
-def as_records(value):
-    """Compiled code reads fields as attributes, which in Python only a record array allows."""
-    return value._make(
-        part.view(np.recarray) if getattr(part, "dtype", np.dtype(int)).names else part for part in value
-    )
 
 
 def fronts_of(points):
@@ -101,3 +94,44 @@ def test_ibea_removes_the_least_fit_one_at_a_time(seed, population, kappa):
         )
         alive.remove(leaver)
     assert [pool.unfitness[s] for s in alive] == pytest.approx([unfitness(s, alive) for s in alive], rel=1e-6)
+
+
+def margin(own, rivals, ranges):
+    """The best margin among an order's points, as the docstring of `margins` defines it."""
+    shifts = []
+    for index, point in enumerate(own):
+        steps = (np.vstack(rivals) - point) / ranges
+        if index == len(own) - 1:
+            steps = steps[~((steps[:, 0] < 0) & (steps[:, 1] > 0))]
+        at_zero = [(rival[0, 1] - point[1]) / ranges[1] for rival in rivals if index == 0]
+        shifts.append(min([1e300, *steps.max(axis=1), *at_zero]))
+    return max(shifts)
+
+
+def rated_parents(seed, population):
+    pool = as_records(new_pool(population, 1, WIDTH, timed=False))
+    fill(pool, pool.members, np.random.default_rng(seed), 10**6)
+    survival = as_records(margins.new_margins(population, WIDTH))
+    margins.survive(survival, pool, population)
+    return survival, pool
+
+
+@given(st.integers(0, 2**32), st.integers(2, 7))
+def test_survivors_are_rated_by_their_margins_and_keep_both_ends(seed, population):
+    survival, pool = rated_parents(seed, population)
+    sets = {slot: np.array(points_in(pool, slot)) for slot in range(2 * population)}
+    ranges = np.maximum(np.ptp(np.vstack([sets[slot] for slot in range(population)]), axis=0), 1)
+    margins.survive(survival, pool, 2 * population)
+    alive = pool.members[:population].tolist()
+    assert sorted(pool.members) == list(sets)
+    assert [-pool.unfitness[slot] for slot in alive] == pytest.approx(
+        [margin(sets[slot], [sets[rival] for rival in alive if rival != slot], ranges) for slot in alive]
+    )
+    assert min(sets, key=lambda slot: sets[slot][-1, 1]) in alive
+
+
+def test_a_copy_takes_the_place_of_its_parent_and_no_other():
+    survival, pool = rated_parents(1, 4)
+    pool.points[4:], pool.counts[4:] = pool.points[2], pool.counts[2]
+    margins.survive(survival, pool, 8)
+    assert pool.members[:4].tolist() == [0, 1, 7, 3]

@@ -1,4 +1,4 @@
-"""Survival by the adaptive IBEA of Zitzler and Künzli (2004), on sets of points.
+"""Revision 1 of dibea: survival by the adaptive IBEA of Zitzler and Künzli (2004), on sets of points.
 
 I(A, B) is the additive epsilon: the least shift that makes A's points weakly dominate all of B's, with
 objectives scaled to [0, 1] over the pool. B's unfitness is the sum over the others of
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.compiled.evolution.roles import SURVIVE, Pool
+from solvers.compiled.evolution.roles import SURVIVE, Pool, ranges
 from solvers.compiled.jit import Floats, Integers, Records, inline, kernel, records
 
 
@@ -56,19 +56,11 @@ def _total(shares: Floats, slots: Integers) -> float:
 
 @kernel
 def _scale(scaled: Records, pool: Pool, slots: Integers) -> None:
-    # Every order reaches an earliness of 0, and its first and last points are its extremes.
-    earliness, low, high = 1, pool.points[slots[0], 0].tardiness, 0
-    for slot in slots:
-        first, last = pool.points[slot, 0], pool.points[slot, pool.counts[slot] - 1]
-        earliness, low, high = (
-            max(earliness, last.earliness),
-            min(low, last.tardiness),
-            max(high, first.tardiness),
-        )
+    earliness, low, spread = ranges(pool, slots)
     for slot in slots:
         for index in range(pool.counts[slot]):
             scaled[slot, index].earliness = pool.points[slot, index].earliness / earliness
-            scaled[slot, index].tardiness = (pool.points[slot, index].tardiness - low) / max(high - low, 1)
+            scaled[slot, index].tardiness = (pool.points[slot, index].tardiness - low) / spread
 
 
 @kernel

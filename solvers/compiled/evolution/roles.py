@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.compiled.jit import Floats, Integers, Order, Records, Role
+from solvers.compiled.jit import Floats, Integers, Order, Records, Role, kernel
 from solvers.compiled.points import new_points
 from solvers.compiled.rng import Generator
 
@@ -30,6 +30,18 @@ def new_pool(population: int, size: int, width: int, *, timed: bool) -> Pool:
         np.zeros(slots, np.int64),
         np.zeros(slots),
     )
+
+
+@kernel
+def ranges(pool: Pool, slots: Integers) -> tuple[int, int, int]:
+    """Of the slots' points: the range of earliness, the least tardiness, and its range. No range is 0."""
+    # Every order reaches an earliness of 0, and its first and last points are its extremes.
+    earliness, low, high = 1, pool.points[slots[0], 0].tardiness, 0
+    for slot in slots:
+        first, last = pool.points[slot, 0], pool.points[slot, pool.counts[slot] - 1]
+        earliness, low = max(earliness, last.earliness), min(low, last.tardiness)
+        high = max(high, first.tardiness)
+    return earliness, low, max(high - low, 1)
 
 
 def found(encoding: Any, pool: Pool, slot: int, rng: Generator) -> None:

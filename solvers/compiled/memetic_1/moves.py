@@ -8,8 +8,7 @@ guess, are then played out over the stretch they change. These are estimates: ex
 import numpy as np
 
 from solvers.compiled.jit import Integers, Order, Records, inline, kernel, records
-
-FORWARD, BACKWARD, SWAP = range(3)  # the first job goes last; the last goes first; they change places
+from solvers.compiled.operators import BACKWARD, FORWARD, SWAP
 
 FARTHEST = 250
 _FIELDS = (
