@@ -1,6 +1,6 @@
 """The built-in solvers and decoders, with their parameters."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -73,7 +73,7 @@ _MEMETIC = (
     _count("kick", 1, 16, 3, (1, 1000)),
     _count("kick_span", 3, 100, 12, (2, 100_000)),
     Parameter("temperature", "real", low=0.001, high=3, log=True, default=0.05, limits=(0, 100)),
-    _count("patience", 1, 200, 2, (1, 10**9)),
+    _count("patience", 1, 2000, 2, (1, 10**9)),
     _count("span", 4, 200, 24, (1, 100_000)),
     Parameter("far_work", "real", low=0.05, high=30, log=True, default=3, limits=(0, 100_000)),
     _count("reach", 1, 40, 6, (0, 1000)),
@@ -134,11 +134,14 @@ def space_for(name: str, parameters: Mapping[str, Any]) -> Space:
     return space
 
 
-def fitting_revision(name: str, parameters: Iterable[str]) -> int:
-    """The latest revision, unless one of these parameters belongs to revision 1 alone."""
-    latest = latest_revision(name)
-    retired = set(solver_space(name).names) - set(solver_space(name, latest).names)
-    return latest if retired.isdisjoint(parameters) else 1
+def fitting_revision(name: str, fixed: Collection[str], mentioned: Iterable[str] = ()) -> int:
+    """The latest revision, unless these parameters can only have been written for revision 1.
+
+    That is so if the `fixed` ones are a whole configuration of it, or if any belongs to it alone.
+    """
+    latest, first = latest_revision(name), set(solver_space(name).names)
+    retired = first - set(solver_space(name, latest).names)
+    return 1 if set(fixed) == first or retired & {*fixed, *mentioned} else latest
 
 
 def decoder_space(name: str) -> Space:

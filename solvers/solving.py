@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from instances import Instance, generate_bky
 from solvers.budget import Budget
-from solvers.catalog import DECODER_NAMES, REVISION, decoder_space, latest_revision, space_for
+from solvers.catalog import DECODER_NAMES, REVISION, decoder_space, fitting_revision, space_for
 from solvers.result import Genotypes, Result
 from solvers.space import ParameterError, Value
 
@@ -36,9 +36,10 @@ def solve(
         seed: Decides every random choice.
         checkpoints: Rising fractions of the budget at which to keep the front.
     """
+    given = parameters or {}
     if solver is None:
-        solver, parameters = DEFAULT_SOLVER, {REVISION: latest_revision(DEFAULT_SOLVER), **(parameters or {})}
-    values = space_for(solver, parameters or {}).complete(parameters or {})
+        solver, given = DEFAULT_SOLVER, {REVISION: fitting_revision(DEFAULT_SOLVER, given), **given}
+    values = space_for(solver, given).complete(given)
     if not all(earlier < later for earlier, later in pairwise([0, *checkpoints, 1])):
         raise ParameterError(f"checkpoints must be rising fractions between 0 and 1, not {list(checkpoints)}")
 

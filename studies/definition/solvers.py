@@ -167,10 +167,10 @@ def _revision(label: str, entry: SolverSettings, first_format: int | None) -> di
         cause = "an earlier release started this folder"
     else:
         rules = (parse_expression(rule).names for rule in entry.forbidden)
-        revision = fitting_revision(entry.name, chain(entry.fixed, entry.ranges, *entry.starts, *rules))
+        revision = fitting_revision(entry.name, entry.fixed, chain(entry.ranges, *entry.starts, *rules))
         if revision > 1:
             return {REVISION: revision}
-        cause = "it sets a parameter that only that one has"
+        cause = "its parameters were written for that one"
     notify(
         f"Solver {label!r} runs revision 1 of {entry.name}, since {cause}. For the better revision 2, add an "
         "entry with another label and fixed = { revision = 2 }."

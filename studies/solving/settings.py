@@ -39,17 +39,20 @@ def run_configuration(
             read_configs(REVISION_1_CONFIGS if is_retired else SHIPPED_CONFIGS), name, size
         )
         if is_retired and not asked:
-            notify(f"Using revision 1 of {name}, since only that one has all these parameters.")
+            notify(f"Using revision 1 of {name}, since these parameters were written for that one.")
     else:
         config = _frozen_config(configs, solver, size, notify)
         name = config.algorithm
-        if revision_of(config.parameters | asked) == 1 < latest_revision(name):
+        if not asked and revision_of(config.parameters) == 1 < latest_revision(name):
             notify(f"That configuration is for revision 1 of {name}. Tune again for the better revision 2.")
-    space = space_for(name, (config.parameters if config else {}) | asked)
+    tuned = config.parameters if config else {}
+    space = space_for(name, tuned | asked)
+    if asked:
+        tuned = {key: value for key, value in tuned.items() if key in space.names}
     given = {
         key: space.parse(key, value) if isinstance(value, str) else value for key, value in overrides.items()
     }
-    parameters = space.complete((config.parameters if config else {}) | given)
+    parameters = space.complete(tuned | given)
     for key in sorted(given.keys() - parameters.keys()):
         notify(f"{key} has no effect here: it applies only when {space[key].condition}.")
     return name, parameters

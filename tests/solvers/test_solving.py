@@ -1,3 +1,4 @@
+import hashlib
 import os
 import signal
 import threading
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from instances import ReadOptions, generate_bky, read_instances
+from instances import Instance, ReadOptions, generate_bky, read_instances
 from solvers import DECODER_NAMES, SOLVER_NAMES, Budget, ParameterError, decode, solve, solver_space, warm_up
 from solvers.compiled import orders
 from solvers.compiled.assembly import Search, assemble
@@ -24,18 +25,22 @@ from tests.solvers.oracles import (
 )
 
 JOBS = generate_bky(30, 2, seed=3)[1]
-EVERY_SOLVER = pytest.mark.parametrize("solver", SOLVER_NAMES)
+EVERY_SOLVER = pytest.mark.parametrize("solver", [*SOLVER_NAMES, "dibea 2", "memetic 2"])
 
 
-def run(instance, solver, evaluations, **options):
-    return solve(instance, solver, budget=Budget(evaluations=evaluations), **options)
+def run(instance, solver, evaluations=None, seconds=None, parameters=(), **options):
+    """A 2 after the solver's name asks for that revision."""
+    name, *revision = solver.split()
+    parameters = dict(parameters, **{"revision": 2} if revision else {})
+    budget = Budget(evaluations=evaluations, seconds=seconds)
+    return solve(instance, name, budget=budget, parameters=parameters, **options)
 
 
 @pytest.mark.parametrize(("seed", "size"), [(0, 1), (1, 2), (2, 4), (3, 5), (4, 6), (5, 6), (6, 7)])
 def test_on_few_jobs_the_front_is_that_of_enumeration(seed, size):
     instance = random_instance(seed, size, released=seed % 2)
     front = non_dominated(p for order in permutations(range(size)) for p in corners_by_table(instance, order))
-    for solver in ("dnsga2-an", "dnsga2-exact", "dibea", "memetic"):
+    for solver in ("dnsga2-an", "dnsga2-exact", "dibea", "memetic", "dibea 2", "memetic 2"):
         assert pairs(run(instance, solver, 100_000)) == front, solver
 
 
@@ -67,7 +72,7 @@ def test_dibea_works_with_every_decoder(decoder):
 
 @EVERY_SOLVER
 def test_a_time_bounded_run_is_repeated_by_its_evaluations(solver):
-    timed = solve(JOBS, solver, budget=Budget(seconds=0.03), seed=5, checkpoints=(0.1, 0.5))
+    timed = run(JOBS, solver, seconds=0.03, seed=5, checkpoints=(0.1, 0.5))
     assert pairs(run(JOBS, solver, timed.evaluations, seed=5)) == pairs(timed)
     for checkpoint in timed.checkpoints:
         assert np.array_equal(run(JOBS, solver, checkpoint.evaluations, seed=5).points, checkpoint.points)
@@ -132,14 +137,62 @@ def test_segments_join_the_neighbouring_corners_of_each_order():
     assert np.array_equal(result.segments(), np.stack([result.points[:-1], result.points[1:]], axis=1))
 
 
-def test_memetic_reaches_published_optima(data):
+@pytest.mark.parametrize("solver", ["memetic", "memetic 2"])
+def test_memetic_reaches_published_optima(data, solver):
     optima = (data / "orlib-wt/wtopt40.txt").read_text().split()
     for instance, optimum in list(zip(read_instances(data / "orlib-wt/wt40.txt"), optima, strict=False))[
         ::10
     ]:
-        assert pairs(run(instance, "memetic", 200_000)) == [(0, int(optimum))]
+        assert pairs(run(instance, solver, 200_000)) == [(0, int(optimum))]
     first = read_instances(data / "orlib-sch/sch10.txt", ReadOptions(h=0.8))[0]
-    assert run(first, "memetic", 20_000).points.sum(axis=1).min() == 818
+    assert run(first, solver, 20_000).points.sum(axis=1).min() == 818
+
+
+@pytest.mark.parametrize(
+    ("solver", "size", "evaluations", "digest"),
+    [
+        ("memetic", 60, 30_000, "4de59bc4b0138e94"),
+        ("memetic", 300, 8000, "a55058dfec12a1d3"),
+        ("dibea", 30, 3000, "3e2936ec917a3841"),
+    ],
+)
+def test_a_configuration_without_a_revision_makes_the_released_search(solver, size, evaluations, digest):
+    """The digests are of the fronts that the release of format 3 gave."""
+    points = run(generate_bky(size, 1, 4)[0], solver, evaluations, seed=2).points
+    assert hashlib.sha256(points.tobytes()).hexdigest().startswith(digest)
+
+
+def test_the_default_solver_comes_near_the_best_known_on_a_thousand_jobs(data):
+    best = dict(line.split() for line in (data / "wt1000/best.txt").read_text().splitlines())
+    for name in ("wt_1000_9.txt", "wt_1000_21.txt"):
+        (instance,) = read_instances(data / "wt1000" / name, ReadOptions(columns=("p", "w", "d")))
+        result = solve(replace(instance, alpha=0 * instance.alpha), budget=Budget(evaluations=400_000))
+        assert result.points[0, 1] < 1.005 * int(best[name])
+
+
+@pytest.mark.parametrize("number", range(3))
+def test_a_long_list_is_solved_soundly_and_better_than_by_revision_1(number):
+    instance = generate_bky(450, 3, 8)[number]
+    instance = replace(instance, release=instance.release * (number > 0))
+    ours, released = run(instance, "memetic 2", 60_000), run(instance, "memetic", 20_000)
+    assert_sound(ours)
+    assert ours.points.sum(axis=1).min() < released.points.sum(axis=1).min()
+    assert ours.points[0, 1] < released.points[0, 1]
+    assert ours.points[-1, 1] < released.points[-1, 1]
+
+
+def test_the_largest_numbers_that_an_instance_may_hold_are_solved_soundly():
+    rng = np.random.default_rng(1)
+    times = (rng.integers(0, high, 60) for high in (10**7, 10**8, 4 * 10**8))
+    instance = Instance("large", *times, *rng.integers(0, 2**24, (2, 60)))
+    ours = run(instance, "memetic 2", 60_000)
+    assert_sound(ours)
+    assert ours.points.sum(axis=1).min() <= run(instance, "memetic", 60_000).points.sum(axis=1).min()
+
+
+def test_revision_2_of_dibea_keeps_the_end_of_the_front_that_revision_1_loses():
+    for instance in generate_bky(40, 3, 77):
+        assert run(instance, "dibea 2", 20_000).points[-1, 1] < run(instance, "dibea", 20_000).points[-1, 1]
 
 
 @pytest.mark.parametrize(
@@ -149,6 +202,9 @@ def test_memetic_reaches_published_optima(data):
         ({"solver": "nsga2", "parameters": {"population": 1}}, "population"),
         ({"solver": "nsga2", "parameters": {"n_alpha": 3}}, "n_alpha"),
         ({"solver": "dnsga2-ws", "parameters": {"swap_weight": 0, "reinsert_weight": 0}}, "swap_weight"),
+        ({"solver": "memetic", "parameters": {"revision": 3}}, "revisions 1 and 2, not 3"),
+        ({"solver": "nsga2", "parameters": {"revision": 2}}, "only revision 1"),
+        ({"solver": "dibea", "parameters": {"revision": 2, "kappa": 0.1}}, "kappa"),
         ({"checkpoints": (0.5, 0.2)}, "rising"),
     ],
 )

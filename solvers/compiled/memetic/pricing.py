@@ -6,9 +6,9 @@ A scan walks away from the job, and prices each reinsertion and swap in constant
 - A swap slides the jobs between by the difference of two lengths. Their costs are convex, so the sum of their
   slopes gives a lower bound. Only a swap that passes it has the jobs that cross their due date added.
 
-Both prices are exact for a schedule that keeps its idle time where it is. Near idle time and release dates
-that is too rigid, so there a move is *played out*: its jobs are placed one by one, and the rest of the
-order is pushed or pulled. That is an estimate, and `line.try_move` has the last word.
+Both prices are exact where there is no idle time and no release date is in the way. Elsewhere the slopes give
+an estimate, and a move that promises is *played out*: its jobs are placed one by one, and the rest of the
+order is pushed or pulled. So is every short move near idle time. `line.try_move` has the last word.
 """
 
 from solvers.compiled.jit import Records, at, inline, kernel

@@ -64,3 +64,19 @@ def test_every_shipped_configuration_is_unedited_and_fits_its_solver():
     for config in configs:
         assert not config.edited
         assert run_configuration(config.solver, config.size, None, {}, print)[1] == config.parameters
+
+
+def test_the_shipped_configurations_ask_for_the_latest_revision_unless_the_parameters_cannot():
+    def chosen(solver, **overrides):
+        notices = []
+        return run_configuration(solver, 100, None, overrides, notices.append)[1], "".join(notices)
+
+    assert chosen(None, kick="2")[0]["revision"] == chosen("dibea")[0]["revision"] == 2
+    released = next(
+        c for c in read_configs(settings.REVISION_1_CONFIGS) if (c.solver, c.size) == ("memetic", 100)
+    )
+    assert chosen(None, revision="1") == ({"revision": 1, **released.parameters}, "")
+    assert chosen(None, **released.parameters)[0] == released.parameters
+    parameters, notice = chosen("dibea", kappa="0.1")
+    assert "revision" not in parameters
+    assert "revision 1 of dibea" in notice
