@@ -5,18 +5,20 @@ import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from math import floor, lcm
+from math import floor
 
 import numpy as np
 
 from instances.decoding import Notify
+from instances.durations import parse_duration
 from instances.grid import Column, JobTable
 from instances.headers import ALPHA, BETA, DUE, MEANINGS, NAME, PROCESSING, RELEASE, TIMES, WEIGHT, time_unit
 from instances.instance import MAX_WEIGHT_SUM, Instance, InstanceError, check_job_count, overflows, weight_sum
-from instances.numbers import Cell, CellError, Number, marks_in_use, parse_number, quote
+from instances.numbers import Cell, Number, is_number, marks_in_use, parse_number, quote
 from instances.options import ReadOptions
+from instances.rounding import WEIGHTS, Values, rounded_to_fit, scale_of, scaled
+from instances.timeline import Timeline, is_dated, read_timeline
 
-Values = dict[str, list[Number]]
 _DATES_AS_NUMBERS = ((36526, 55153), (20000101, 20501231))  # the years 2000 to 2050
 _UNPRINTABLE = re.compile(
     r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]"
@@ -32,21 +34,17 @@ def build_instance(table: JobTable, name: str, options: ReadOptions, notify: Not
         raise InstanceError(f"{source}: holds {size} jobs, not the {options.jobs} that --jobs gives")
     columns = {role: column for role, column in table.columns.items() if role != NAME}
     notices = list(table.notices)
-    unit = _shared_time_unit(columns, source)
     mark = options.decimal or _decimal_mark(list(columns.values()), table.grid.delimiter, notices)
-    values = {role: _parse(column, role, mark) for role, column in columns.items()}
-    if DUE in values and _look_like_dates(values[DUE], sum(values[PROCESSING])):
-        notices.append(
-            f"Due dates such as {quote(columns[DUE].cells[0])} look like calendar dates, but are read as "
-            "times from 0. If they are dates, give the time until each, in the unit of the durations."
-        )
-    values[DUE] = _due_dates(values, options, source, notices)
+    values, unit, start = _times(table, options, mark, notices)
+    values |= {role: _parse(column, role, mark) for role, column in columns.items() if role not in TIMES}
     if RELEASE not in values:
         values[RELEASE] = [0] * size
         notices.append("No release dates: every job is available from time 0.")
     values[ALPHA], values[BETA] = _weights(values, notices)
-    time_scale, times = _scaled(values, TIMES)
-    weight_scale, weights = _scaled(values, (ALPHA, BETA))
+    (time_scale, times), (weight_scale, weights) = scaled(values, TIMES), scaled(values, WEIGHTS)
+    if overflows(times | weights):
+        values = rounded_to_fit(values, notices)
+        (time_scale, times), (weight_scale, weights) = scaled(values, TIMES), scaled(values, WEIGHTS)
     if overflows(times | weights):
         only_weights = weight_sum(weights) >= MAX_WEIGHT_SUM
         suspects = {role: column for role, column in columns.items() if not (only_weights and role in TIMES)}
@@ -64,7 +62,35 @@ def build_instance(table: JobTable, name: str, options: ReadOptions, notify: Not
         time_scale=time_scale,
         weight_scale=weight_scale,
         time_unit=unit,
+        start=start,
     )
+
+
+def _times(table: JobTable, options: ReadOptions, mark: str, notices: list[str]) -> Timeline:
+    """The processing times, the due dates, and the release dates if there are any."""
+    source = table.grid.source
+    columns = {role: table.columns[role] for role in TIMES if role in table.columns}
+    if DUE in columns and (options.due_date is not None or options.h is not None):
+        raise InstanceError(f"{source}: has due dates of its own, so --due-date and --h do not apply")
+    if options.due_date_is_timed or is_dated(columns, options):
+        if options.due_date is not None:
+            given = str(options.due_date) if options.due_date_is_timed else Decimal(str(options.due_date))
+            columns[DUE] = Column(table.grid, [given] * len(columns[PROCESSING].cells), (), "--due-date")
+        timeline = read_timeline(columns, options, mark, notices)
+    else:
+        unit = _shared_time_unit(columns, source)
+        timeline = Timeline(
+            {role: _parse(column, role, mark) for role, column in columns.items()}, unit, None
+        )
+    values = timeline.values
+    if DUE not in values:
+        values[DUE] = _common_due_dates(values[PROCESSING], options, source, notices)
+    elif is_number(first := columns[DUE].cells[0]) and _look_like_dates(values[DUE], sum(values[PROCESSING])):
+        notices.append(
+            f"Due dates such as {quote(first)} look like calendar dates, but are read as times from 0. "
+            "If they are dates, write them as 2026-03-02, or format their cells as dates."
+        )
+    return timeline
 
 
 def _shared_time_unit(columns: Mapping[str, Column], source: str) -> str:
@@ -72,19 +98,22 @@ def _shared_time_unit(columns: Mapping[str, Column], source: str) -> str:
     units = {time_unit(header): header for header in headers if time_unit(header)}
     if len(units) > 1:
         stated = " but ".join(f"{header!r} is in {unit}" for unit, header in units.items())
-        raise InstanceError(f"{source}: column {stated}. Give all times in one unit")
+        raise InstanceError(
+            f"{source}: column {stated}. Give all times in one unit, or convert them with --time-unit"
+        )
     return next(iter(units), "")
 
 
 def _decimal_mark(columns: list[Column], delimiter: str, notices: list[str]) -> str:
     """The mark for cells such as 1,234: what the other cells use, else what goes with the separator."""
-    certain, doubtful = marks_in_use(cell for column in columns for cell in column.cells)
+    cells = [_amount_in(cell) for column in columns for cell in column.cells]
+    certain, doubtful = marks_in_use(cells)
     if doubtful is None:
         return "."
     if len(certain) == 1:
         return certain.pop()
     index, job = divmod(doubtful, len(columns[0].cells))
-    cell = str(columns[index].cells[job])
+    cell = str(cells[doubtful])
     usual = "," if delimiter == ";" else "."
     if certain or (usual not in cell and delimiter != ","):
         raise InstanceError(
@@ -98,19 +127,14 @@ def _decimal_mark(columns: list[Column], delimiter: str, notices: list[str]) -> 
     return usual
 
 
+def _amount_in(cell: Cell) -> Cell:
+    """The 1,5 of "1,5 h", and any other cell as it is."""
+    duration = parse_duration(cell) if isinstance(cell, str) and cell[-1:].isalpha() else None
+    return max((amount for amount, _ in duration.amounts), key=len) if duration else cell
+
+
 def _parse(column: Column, role: str, mark: str) -> list[Number]:
-    values: list[Number] = []
-    for job, cell in enumerate(column.cells):
-        try:
-            value = parse_number(cell, mark)
-        except CellError as error:
-            raise InstanceError(f"{column.place(job)}: {error}") from None
-        if value.numerator < 0:
-            raise InstanceError(
-                f"{column.place(job)}: {quote(cell)} is negative, but {MEANINGS[role]} must be 0 or more"
-            )
-        values.append(value)
-    return values
+    return [column.amount(job, MEANINGS[role], mark) for job in range(len(column.cells))]
 
 
 def _look_like_dates(due: list[Number], work: Number) -> bool:
@@ -119,12 +143,9 @@ def _look_like_dates(due: list[Number], work: Number) -> bool:
     return 10 * work < first and any(low <= first and last <= high for low, high in _DATES_AS_NUMBERS)
 
 
-def _due_dates(values: Values, options: ReadOptions, source: str, notices: list[str]) -> list[Number]:
-    processing = values[PROCESSING]
-    if DUE in values:
-        if options.due_date is not None or options.h is not None:
-            raise InstanceError(f"{source}: has due dates of its own, so --due-date and --h do not apply")
-        return values[DUE]
+def _common_due_dates(
+    processing: list[Number], options: ReadOptions, source: str, notices: list[str]
+) -> list[Number]:
     if options.due_date is not None:
         return [_amount(options.due_date)] * len(processing)
     if options.h is None:
@@ -132,13 +153,13 @@ def _due_dates(values: Values, options: ReadOptions, source: str, notices: list[
             f"{source}: there are no due dates. Give one for all jobs with --due-date D, or as a share of "
             "the total processing time with --h (such as 0.4), or name their column with --columns"
         )
-    scale = _scale(processing)
+    scale = scale_of(processing)
     due = Fraction(floor(_amount(options.h) * sum(processing) * scale), scale)
     notices.append(f"With h = {options.h}, every job is due at {Decimal(due.numerator) / due.denominator}.")
     return [due] * len(processing)
 
 
-def _amount(option: float | str) -> Number:
+def _amount(option: object) -> Number:
     return parse_number(Decimal(str(option)))
 
 
@@ -155,27 +176,11 @@ def _weights(values: Values, notices: list[str]) -> tuple[list[Number], list[Num
     return values.get(ALPHA, spare), values.get(BETA, spare)
 
 
-def _scale(values: list[Number]) -> int:
-    """The least power of ten that makes all these decimals whole."""
-    denominator = lcm(*{value.denominator for value in values})
-    scale = 1
-    while scale % denominator:
-        scale *= 10
-    return scale
-
-
-def _scaled(values: Values, roles: tuple[str, ...]) -> tuple[int, dict[str, list[int]]]:
-    scale = max(_scale(values[role]) for role in roles)
-    return scale, {
-        role: [value.numerator * (scale // value.denominator) for value in values[role]] for role in roles
-    }
-
-
 def _overflow_error(columns: Mapping[str, Column], values: Values, options: ReadOptions) -> InstanceError:
     """Blame the value that needs the most digits, before or after its decimal mark."""
 
     def need(value: Number) -> Number:
-        return max(value, _scale([value])) if value.denominator > 1 else value
+        return max(value, scale_of([value])) if value.denominator > 1 else value
 
     role, job = max(
         ((role, job) for role in columns for job in range(len(values[role]))),

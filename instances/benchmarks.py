@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from instances.clutter import without_lone_value
 from instances.grid import Column, Grid, JobTable, Row, check_count
 from instances.headers import ALPHA, BETA, DUE, PROCESSING, RELEASE
 from instances.instance import MAX_JOBS, InstanceError, check_job_count
@@ -70,6 +71,9 @@ def _counted_rows(grid: Grid, layout: str) -> JobTable:
     roles = _ROW_LAYOUTS[layout]
     described = f"the {layout} layout ({' '.join(roles)})"
     _require_count(grid, count, "jobs")
+    notices = [] if layout == "bky" else [f"Read as {described}."]
+    if len(rows) - 1 == count.lone_count:
+        rows = list(without_lone_value(rows, count.lone_count, notices))
     if len(rows) > MAX_JOBS:
         check_job_count(len(rows), grid.source)
     for row in rows:
@@ -81,7 +85,7 @@ def _counted_rows(grid: Grid, layout: str) -> JobTable:
     check_count(grid, count, len(rows))
     body = grid.with_rows(rows)
     columns = {role: body.column(index, symbol) for index, (symbol, role) in enumerate(roles.items())}
-    return JobTable(grid, columns, [] if layout == "bky" else [f"Read as {described}."])
+    return JobTable(grid, columns, notices)
 
 
 def _require_count(grid: Grid, row: Row, things: str) -> None:

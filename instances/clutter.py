@@ -6,25 +6,23 @@
 import re
 from collections.abc import Sequence
 
-from instances.grid import Row
+from instances.durations import is_value, parse_duration
+from instances.grid import SURE_COMMENT, Row
 from instances.headers import NAME, PROCESSING, is_unit
-from instances.numbers import Cell, CellError, is_number, parse_number
+from instances.numbers import Cell, CellError, Number, is_number, parse_number
 
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|σ)\b", re.IGNORECASE)
-_SURE_COMMENT = re.compile(r"(#+|%+)(\s|$)|//|```")
 
 
 def is_sure_comment(row: Row) -> bool:
     """Whether a row starts as "# note" does, and not as a job named #12 might."""
-    return row.looks_like_comment and bool(_SURE_COMMENT.match(str(row.cells[0])))
+    return row.looks_like_comment and bool(SURE_COMMENT.match(str(row.cells[0])))
 
 
 def without_comments(rows: Sequence[Row], roles: dict[str, int], notices: list[str]) -> list[Row]:
     """Drop the comments, but keep a job with a name such as #12."""
     text_first = all(at > 0 for role, at in roles.items() if role != NAME)
-    doubtful = [
-        row for row in rows if row.looks_like_comment and any(map(is_number, _quantities(row, roles)))
-    ]
+    doubtful = [row for row in rows if row.looks_like_comment and any(map(is_value, _quantities(row, roles)))]
     kept = {row.number for row in doubtful if text_first and not is_sure_comment(row)}
     if dropped := [row.number for row in doubtful if row.number not in kept]:
         notices.append(
@@ -48,7 +46,7 @@ def is_units_row(row: Row, roles: dict[str, int]) -> bool:
 def without_footer(rows: list[Row], roles: dict[str, int], notices: list[str]) -> list[Row]:
     """Drop notes that an empty row sets apart from the table, and a row of totals."""
     end = len(rows)
-    while end and not any(map(is_number, _quantities(rows[end - 1], roles))):
+    while end and not any(map(is_value, _quantities(rows[end - 1], roles))):
         end -= 1
     if 0 < end < len(rows) and rows[end].number > rows[end - 1].number + 1:
         notices.append(f"The text below the table, from {str(rows[end].filled[0])!r} on, is left out.")
@@ -59,6 +57,18 @@ def without_footer(rows: list[Row], roles: dict[str, int], notices: list[str]) -
             return rows[:-1]
         notices.append("The last row is named like a total, but is not the sum, so it is read as a job.")
     return rows
+
+
+def without_lone_value(rows: Sequence[Row], count: int | None, notices: list[str]) -> Sequence[Row]:
+    """Drop a lone number below wider rows, such as a best known cost, unless `count` includes it."""
+    last = rows[-1] if len(rows) > 1 else Row(0, ())
+    is_lone = len(last.filled) == 1 and is_number(last.filled[0])
+    if not is_lone or count == len(rows) or any(len(row.filled) == 1 for row in rows[:-1]):
+        return rows
+    if count is None and len(last.cells) > 1:
+        return rows
+    notices.append(f"The lone value {last.filled[0]} in row {last.number}, below the jobs, is not used.")
+    return rows[:-1]
 
 
 def _quantities(row: Row, roles: dict[str, int]) -> list[Cell]:
@@ -73,7 +83,12 @@ def _is_total(rows: Sequence[Row], at: int) -> bool:
     *durations, last = (row.cell(at) for row in rows)
     try:
         return _says_total(last) or any(
-            sum(parse_number(cell, mark) for cell in durations) == parse_number(last, mark) for mark in ".,"
+            sum(_length(cell, mark) for cell in durations) == _length(last, mark) for mark in ".,"
         )
     except CellError:
         return False
+
+
+def _length(cell: Cell, mark: str) -> Number:
+    duration = parse_duration(cell)
+    return duration.seconds(mark) if duration else parse_number(cell, mark)

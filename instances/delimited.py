@@ -1,12 +1,22 @@
-"""Split text into cells, finding the separator that it uses."""
+"""Split text into cells, finding the separator that it uses. Lists of jobs and fronts both come this way."""
 
 import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import dropwhile, islice
 
-from instances.grid import COMMENT, MAX_CELLS, MAX_ROWS, Grid, check_row_count, collect_rows, too_large
+from instances.durations import is_value
+from instances.grid import (
+    COMMENT,
+    MAX_CELLS,
+    MAX_ROWS,
+    SURE_COMMENT,
+    Grid,
+    check_row_count,
+    collect_rows,
+    too_large,
+)
 from instances.headers import role_of
 from instances.instance import InstanceError
 from instances.numbers import is_number
@@ -27,12 +37,17 @@ def text_grid(text: str, source: str) -> Grid:
         raise too_large(source)
     if text.count("\n") >= MAX_ROWS:
         check_row_count(_FROM_A_DIGIT_ON.finditer(_QUOTED.sub(_on_one_line, text)), source)
+    delimiter, lines = split_text(text, source)
+    return Grid(source, collect_rows(lines, source, comments=True), delimiter)
+
+
+def split_text(text: str, source: str) -> tuple[str, Iterator[tuple[int, list[str]]]]:
+    """The separator of a text, and the cells of each row with its line number. An empty row has none."""
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = _find_delimiter(text)
-    rows = collect_rows(_split(io.StringIO(text), delimiter, source), source, comments=True)
-    return Grid(source, rows, delimiter)
+    return delimiter, _split(io.StringIO(text), delimiter, source)
 
 
 def _on_one_line(quoted: re.Match[str]) -> str:
@@ -58,7 +73,8 @@ def _split(lines: Iterable[str], delimiter: str, source: str) -> Iterator[tuple[
 
 
 def _prepare(line: str, delimiter: str) -> str:
-    if line.count('"') % 2 and COMMENT.match(line):
+    if '"' in line and (SURE_COMMENT if line.count('"') % 2 == 0 else COMMENT).match(line):
+        line = _QUOTED.sub(lambda quoted: quoted[0].replace(delimiter, " "), line)
         line = line.replace('"', "")
     if delimiter == SPACES:
         return " ".join(_TRAILING_COMMENT.sub("", line).split())
@@ -78,7 +94,10 @@ def _find_delimiter(text: str) -> str:
     if _rows_under_header(samples[best]):
         return best
     numeric = {each: _numeric_rows(rows) for each, rows in samples.items()}
-    if numeric[SPACES] and all(is_number(cell) for row in samples[SPACES] for cell in row):
+    words = [
+        cell for row in dropwhile(lambda row: not any(map(is_number, row)), samples[SPACES]) for cell in row
+    ]
+    if numeric[SPACES] and all(is_number(word) and not word.endswith(",") for word in words):
         numeric[","] = 0  # The commas in "1,5 2,5" are within numbers.
     most = max(numeric.values())
     return next((each for each in numeric if 2 * numeric[each] > most), ",")
@@ -100,4 +119,4 @@ def _rows_under_header(rows: list[list[str]]) -> int:
 
 
 def _numeric_rows(rows: list[list[str]]) -> int:
-    return sum(len(row) > 1 and any(map(is_number, row)) for row in rows)
+    return sum(len(row) > 1 and any(map(is_value, row)) for row in rows)

@@ -9,12 +9,17 @@ from numbers import Real
 from typing import NamedTuple
 
 from instances.instance import MAX_JOBS, InstanceError
-from instances.numbers import Cell
+from instances.numbers import Cell, CellError, Number, parse_number, quote
 
 MAX_ROWS = MAX_JOBS + 1000  # The spare rows are for titles, headers and notes.
 MAX_CELLS = 100 * MAX_JOBS
 # A spreadsheet's error value, such as #N/A or #REF!, starts no comment.
 COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|//|%|```")
+# This starts as "# note" does, and not as a job named #12 might.
+SURE_COMMENT = re.compile(r"(#+|%+)(\s|$)|//|```")
+
+Lines = Iterable[tuple[int, Sequence[Cell]]]
+"""The rows of a table, empty ones too, each with its number in the file."""
 
 
 class Row(NamedTuple):
@@ -77,7 +82,10 @@ class Grid:
 
 @dataclass(frozen=True)
 class Column:
-    """One value for each job, with the row number and column index that each came from."""
+    """One value for each job, with the row number and column index that each came from.
+
+    Values that an option gave have no positions, and the option's name for a header.
+    """
 
     grid: Grid
     cells: Sequence[Cell]
@@ -85,7 +93,22 @@ class Column:
     header: str = ""
 
     def place(self, job: int) -> str:
+        if not self.positions:
+            return f"{self.grid.source}, {self.header}"
         return self.grid.place(*self.positions[job], self.header)
+
+    def amount(self, job: int, meaning: str, mark: str) -> Number:
+        """One job's value as a number of 0 or more."""
+        cell = self.cells[job]
+        try:
+            value = parse_number(cell, mark)
+        except CellError as error:
+            raise InstanceError(f"{self.place(job)}: {error}") from None
+        if value.numerator < 0:
+            raise InstanceError(
+                f"{self.place(job)}: {quote(cell)} is negative, but {meaning} must be 0 or more"
+            )
+        return value
 
 
 @dataclass(frozen=True)
@@ -97,7 +120,7 @@ class JobTable:
     notices: list[str] = field(default_factory=list)
 
 
-def collect_rows(numbered: Iterable[tuple[int, Sequence[Cell]]], source: str, *, comments: bool) -> list[Row]:
+def collect_rows(numbered: Lines, source: str, *, comments: bool) -> list[Row]:
     """The rows that hold something. Stops as soon as a limit is passed."""
     rows = []
     total = 0
@@ -124,7 +147,7 @@ def too_large(source: str) -> InstanceError:
 
 
 def to_cell(value: object) -> Cell:
-    """A value from a workbook, JSON or a DataFrame as a cell. Dates become text, and are refused later."""
+    """A value from a workbook, JSON or a DataFrame as a cell. Dates and durations become text."""
     if value is None:
         return ""
     if isinstance(value, Decimal):

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from instances.durations import is_value
 from instances.grid import COMMENT, Grid, Row
 from instances.headers import ALPHA, BETA, MEANINGS, NAME, PROCESSING, WEIGHT, Match, role_of
 from instances.instance import InstanceError
-from instances.numbers import Cell, is_number
+from instances.numbers import Cell
 from instances.options import ReadOptions
 
 _SEARCHED_ROWS = 200
@@ -47,7 +48,8 @@ def assign_roles(header: Row, source: str, options: ReadOptions, notices: list[s
     roles = {}
     for role, meaning in MEANINGS.items():
         named = [index for index, match in matches.items() if match.role == role]
-        best = [index for index in named if matches[index].firm] or named
+        firm = [index for index in named if matches[index].firm]
+        best = firm or [index for index in named if matches[index].described] or named
         if len(best) > 1 and role != NAME:
             raise InstanceError(
                 f"{source}: the columns {listed([labels[index] for index in best])} could each hold the "
@@ -77,7 +79,11 @@ def _matches(header: Row, options: ReadOptions) -> dict[int, Match]:
     if {ALPHA, BETA} <= found and Match(WEIGHT, True) not in matches.values():
         return matches
     # Alone, or beside the weights, a column called "Tardiness" is more likely a result than a weight.
-    return {index: match for index, match in matches.items() if match.firm or match.role not in (ALPHA, BETA)}
+    return {
+        index: match
+        for index, match in matches.items()
+        if match.firm or match.described or match.role not in (ALPHA, BETA)
+    }
 
 
 def _match(cell: Cell, options: ReadOptions) -> Match | None:
@@ -95,7 +101,7 @@ def _match(cell: Cell, options: ReadOptions) -> Match | None:
 def _score(row: Row, options: ReadOptions) -> int:
     """How many quantities a row names, or 0 if it is no header."""
     cells = row.cells[:_SEARCHED_COLUMNS]
-    labels = [cell for cell in cells if isinstance(cell, str) and cell and not is_number(cell)]
+    labels = [cell for cell in cells if isinstance(cell, str) and cell and not is_value(cell)]
     matches = [_match(label, options) for label in labels]
     roles = {match.role for match in matches if match} - {NAME}
     letters = sum(len(label) == 1 and not match for label, match in zip(labels, matches, strict=True))

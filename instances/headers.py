@@ -20,10 +20,14 @@ MEANINGS = {
 
 
 class Match(NamedTuple):
-    """What a header means. A loose name counts only where no column has a firm name for the role."""
+    """What a header means. A loose name counts only where no column has a firm name for the role.
+
+    A header that is `described` is no known name, but its words say that it is a cost of being early or late.
+    """
 
     role: str
     firm: bool
+    described: bool = False
 
 
 def _penalties(sides: str) -> str:
@@ -87,6 +91,34 @@ _TIME_UNITS = {
 _OTHER_UNITS = {"unit", "period", "eur", "usd", "gbp", "euro", "dollar"}
 _MASS_UNITS = {"kg", "g", "lb", "oz", "ton", "tonne", "gram", "kilogram"}
 _FILLERS = {"job", "task", "order", "of", "the", "for", "in", "per", "at", "unit", "j", "i"}
+_SIDES = {ALPHA: {"early", "earliness"}, BETA: {"tardy", "tardiness", "late", "lateness", "delay", "overdue"}}
+_COSTS = {
+    "cost",
+    "penalty",
+    "weight",
+    "fee",
+    "fine",
+    "price",
+    "charge",
+    "rate",
+    "coefficient",
+    "coef",
+    "factor",
+}
+# With one of these, the cost is a result, or is paid once.
+_NO_RATES = {
+    "total",
+    "sum",
+    "cumulative",
+    "max",
+    "maximum",
+    "cap",
+    "fixed",
+    "flat",
+    "actual",
+    "incurred",
+    "date",
+}
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _LONGEST_HEADER = 100
 
@@ -104,7 +136,16 @@ def role_of(header: str) -> Match | None:
         for name in _readings(words):
             if name in _MATCHES:
                 return _MATCHES[name]
-    return None
+    said = set(_words(header))
+    sides = [role for role, words in _SIDES.items() if said & words]
+    return (
+        Match(sides[0], False, True) if len(sides) == 1 and said & _COSTS and not said & _NO_RATES else None
+    )
+
+
+def unit_named(word: str) -> str:
+    """The unit of time that a word such as "h" or "Minutes" stands for, or ""."""
+    return _TIME_UNITS.get(_singular(word.casefold()), "")
 
 
 def time_unit(header: str) -> str:

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from datetime import datetime
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +35,7 @@ class Instance:
         beta: The weight of its tardiness.
         job_names: What the user calls the jobs.
         time_unit: The unit of the user's times, if it is known.
+        start: The date and time that time 0 stands for, if the jobs came with dates.
     """
 
     name: str
@@ -46,6 +48,7 @@ class Instance:
     time_scale: int = 1
     weight_scale: int = 1
     time_unit: str = ""
+    start: datetime | None = None
 
     def __post_init__(self) -> None:
         columns = {column: self._whole_numbers(column) for column in COLUMNS}

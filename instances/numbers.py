@@ -122,11 +122,9 @@ def _why_not(text: str) -> str:
     if not text:
         return "the cell is empty, and a number belongs there"
     if _DATE.search(text[:100]):
-        return (
-            f"{quote(text)} is a calendar date. Give times as numbers, such as hours or days from the start"
-        )
+        return f"{quote(text)} is no calendar date that can be used here. Write due dates as 2026-03-02"
     if _CLOCK.search(text):
-        return f"{quote(text)} is a clock time. Give times as numbers, such as 1.5 for an hour and a half"
+        return f"{quote(text)} is no clock time that can be used here. Write times as 1:30 or 1:30:15"
     if text.casefold().lstrip("+-") in ("inf", "infinity"):
         return f"{quote(text)} is not a finite number"
     return f"{quote(text)} is not a number"

@@ -7,19 +7,19 @@ from typing import Any
 
 from instances.assembly import build_instance
 from instances.benchmarks import benchmark_tables
-from instances.decoding import Notify, decode_text, read_bytes
+from instances.containers import ZIP, read_unpacked, unpacked_name
+from instances.decoding import Notify, decode_text
 from instances.delimited import text_grid
+from instances.durations import is_value
 from instances.grid import Grid, JobTable
 from instances.header_row import find_header
 from instances.instance import Instance, InstanceError
-from instances.numbers import is_number
 from instances.options import ReadOptions
 from instances.records import frame_grid, json_grid
 from instances.tables import labelled_table, unlabelled_table
 from instances.workbook import workbook_grids
 
 NO_OPTIONS = ReadOptions()
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _JSON_START = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')
 
 
@@ -84,7 +84,8 @@ def _named_tables(path: str | Path, options: ReadOptions, notify: Notify) -> lis
     selector = None if os.path.exists(path) else re.fullmatch(r"(.+)#(-?[0-9]{1,9})", str(path))
     file = Path(selector[1] if selector else path)
     tables = [table for grid in _grids(file, options, notify) for table in _tables(grid, options)]
-    stem = file.name if file.suffix[1:].isdigit() else file.stem
+    plain = unpacked_name(file)
+    stem = plain.name if plain.suffix[1:].isdigit() else plain.stem
     named = [(f"{stem}#{number}" if tables[1:] else stem, table) for number, table in enumerate(tables, 1)]
     if selector is None:
         return named
@@ -96,12 +97,8 @@ def _named_tables(path: str | Path, options: ReadOptions, notify: Notify) -> lis
 def _grids(file: Path, options: ReadOptions, notify: Notify) -> list[Grid]:
     """The cells of a file, whose format is known by its content more than by its extension."""
     source = str(file)
-    content = read_bytes(file)
-    if content.startswith(_OLD_EXCEL):
-        raise InstanceError(
-            f"{source}: an old or password-protected Excel file. Save it as plain xlsx or CSV"
-        )
-    if content.startswith(_ZIP):
+    content = read_unpacked(file)
+    if content.startswith(ZIP):
         return _job_sheets(workbook_grids(content, source, options.sheet), source, options, notify)
     text = decode_text(content, source, options.encoding, notify)
     if not text.strip():
@@ -113,7 +110,7 @@ def _grids(file: Path, options: ReadOptions, notify: Notify) -> list[Grid]:
 
 def _job_sheets(sheets: list[Grid], source: str, options: ReadOptions, notify: Notify) -> list[Grid]:
     """The sheets with a header of jobs above numbers; failing that, those with numbers."""
-    numeric = [sheet for sheet in sheets if any(is_number(cell) for row in sheet.rows for cell in row.cells)]
+    numeric = [sheet for sheet in sheets if any(is_value(cell) for row in sheet.rows for cell in row.cells)]
     chosen = [sheet for sheet in numeric if find_header(sheet, options)] or numeric or sheets[:1]
     if not chosen:
         raise InstanceError(f"{source}: has no visible sheet. Name one with --sheet")

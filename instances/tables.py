@@ -3,8 +3,15 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from instances.clutter import is_sure_comment, is_units_row, without_comments, without_footer
+from instances.clutter import (
+    is_sure_comment,
+    is_units_row,
+    without_comments,
+    without_footer,
+    without_lone_value,
+)
 from instances.delimited import SPACES, WIDE_GAPS
+from instances.durations import is_value
 from instances.grid import Grid, JobTable, Row, check_count
 from instances.header_row import Headed, assign_roles, listed
 from instances.headers import DUE, NAME, PROCESSING
@@ -37,6 +44,8 @@ def labelled_table(headed: Headed, options: ReadOptions) -> JobTable:
             f"{label} ({units.cell(at)})" if units.cell(at) else label for at, label in enumerate(labels)
         ]
     rows = without_footer(rows, roles, notices)
+    if count:
+        rows = list(without_lone_value(rows, count.lone_count, notices))
     if rows:
         check_job_count(len(rows), body.source)
     _check_widths(body, rows, len(header.cells), "the header has")
@@ -51,13 +60,20 @@ def labelled_table(headed: Headed, options: ReadOptions) -> JobTable:
 def unlabelled_table(grid: Grid, options: ReadOptions) -> JobTable:
     """The jobs of a table with no known header, read by the positions in `options.columns`."""
     above, count, body = _numeric_part(grid)
+    notices: list[str] = []
+    if not count and (shape := _shape_row(body, options, notices)):
+        count, body = shape, body.with_rows(body.rows[1:])
+    plain = body.without_comments().rows
+    if len(without_lone_value(plain, count.lone_count if count else None, notices)) < len(plain):
+        body = body.with_rows([row for row in body.rows if row is not plain[-1]])
     plain = body.without_comments().rows or body.rows
     wanted = len(options.roles_by_position)
     width = Counter(len(row.filled) for row in plain).most_common(1)[0][0]
     across = width != wanted == len(plain) or bool(count and count.lone_count == width != len(plain))
     if not wanted:
         raise _unlabelled_error(body.with_rows(plain), above, across, options)
-    notices = ["Each row is read as one job."] if width == len(plain) > 1 else []
+    if width == len(plain) > 1:
+        notices.append("Each row is read as one job.")
     if across:
         body = body.with_rows(plain).transposed()
         plain = body.rows
@@ -66,7 +82,7 @@ def unlabelled_table(grid: Grid, options: ReadOptions) -> JobTable:
     )
     roles = _positions(options, _used_columns(plain), grid.source)
     rows = without_footer(without_comments(body.rows, roles, notices), roles, notices)
-    if across and not any(map(is_number, rows[0].cells)):
+    if across and not any(map(is_value, rows[0].cells)):
         rows.pop(0)
     if count:
         check_count(grid, count, len(rows))
@@ -86,7 +102,7 @@ def _count_beside_header(headed: Headed) -> Row | None:
 def _numeric_part(grid: Grid) -> tuple[Sequence[Row], Row | None, Grid]:
     """The text above the numbers, the count of jobs if they begin with one, and the rows that follow."""
     numeric = (
-        at for at, row in enumerate(grid.rows) if not is_sure_comment(row) and any(map(is_number, row.cells))
+        at for at, row in enumerate(grid.rows) if not is_sure_comment(row) and any(map(is_value, row.cells))
     )
     first = next(numeric, None)
     if first is None:
@@ -96,6 +112,37 @@ def _numeric_part(grid: Grid) -> tuple[Sequence[Row], Row | None, Grid]:
         len(row.filled) > 1 for row in rows if not is_sure_comment(row)
     )
     return grid.rows[:first], rows[0] if counted else None, grid.with_rows(rows[counted:])
+
+
+def _shape_row(body: Grid, options: ReadOptions, notices: list[str]) -> Row | None:
+    """For a first row that gives the numbers of rows and columns below it, a row with the count of jobs."""
+    first, *rows = body.rows
+    rows = list(without_lone_value([row for row in rows if not is_sure_comment(row)], None, []))
+    stated = [Row(0, [cell]).lone_count for cell in first.filled]
+    if not rows or len(stated) != 2 or None in stated:
+        return None
+    height, width = len(rows), len(rows[0].filled)
+    if width == 2 and not (stated == [height, 2] and _shape_is_meant(body, height, options)):
+        return None
+    if stated not in ([height, width], [width, height]):
+        if stated[1] != width:
+            return None
+        raise InstanceError(
+            f"{body.place(first.number, 0)}: says {stated[0]} rows of {width} columns, but {height} follow"
+        )
+    notices.append(f"Row {first.number} is taken for the numbers of rows and columns.")
+    across = width != len(options.roles_by_position) == height
+    return Row(first.number, [str(width if across else height)])
+
+
+def _shape_is_meant(body: Grid, height: int, options: ReadOptions) -> bool:
+    """Above two columns, such a row could as well be a job."""
+    if options.jobs is None and options.roles_by_position and height > 1:
+        raise InstanceError(
+            f"{body.source}, row {body.rows[0].number}: could be a job, or give the numbers of rows and "
+            f"columns. Say which with --jobs {height + 1} or --jobs {height}"
+        )
+    return options.jobs == height
 
 
 def _used_columns(rows: Sequence[Row]) -> set[int]:

@@ -55,6 +55,15 @@ Jobs = Annotated[int | None, Option(metavar="N", help="Jobs in each instance, fo
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The worksheet to read.")]
 DecimalMark = Annotated[str | None, Option(metavar="MARK", help="'.' or ',': settles what 1,234 means.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The file's code page, such as cp1251.")]
+Start = Annotated[
+    str | None, Option(metavar="DATE", help="When the machine is free.  [default: the earliest release date]")
+]
+DateOrder = Annotated[
+    str | None, Option(metavar="ORDER", help="dmy, mdy or ymd: settles what 03/04/2026 means.")
+]
+TimeUnit = Annotated[
+    str | None, Option(metavar="UNIT", help="The unit of the results and of bare numbers, such as hours.")
+]
 
 
 def generate(
@@ -99,6 +108,9 @@ def solve(
     sheet: Sheet = None,
     decimal: DecimalMark = None,
     encoding: Encoding = None,
+    start: Start = None,
+    date_order: DateOrder = None,
+    time_unit: TimeUnit = None,
 ) -> None:
     """Find the trade-offs for a file of jobs, and choose a schedule."""
     from instances import ReadOptions
@@ -113,7 +125,9 @@ def solve(
             seed=seed,
             parameters=_assignments(settings),
             configs=configs,
-            options=ReadOptions(layout, columns, due_date, h, jobs, sheet, decimal, encoding),
+            options=ReadOptions(
+                layout, columns, due_date, h, jobs, sheet, decimal, encoding, start, date_order, time_unit
+            ),
             pick=_pick(weights, max_earliness, max_tardiness, knee),
             out=out,
             notify=_notify,
@@ -143,6 +157,9 @@ def decode(
     sheet: Sheet = None,
     decimal: DecimalMark = None,
     encoding: Encoding = None,
+    start: Start = None,
+    date_order: DateOrder = None,
+    time_unit: TimeUnit = None,
 ) -> None:
     """Show the trade-offs of one order of the jobs."""
     from instances import ReadOptions
@@ -156,7 +173,9 @@ def decode(
             parameters={
                 name: _integer(text, f"--set {name}") for name, text in _assignments(settings).items()
             },
-            options=ReadOptions(layout, columns, due_date, h, jobs, sheet, decimal, encoding),
+            options=ReadOptions(
+                layout, columns, due_date, h, jobs, sheet, decimal, encoding, start, date_order, time_unit
+            ),
             pick=_pick(weights, max_earliness, max_tardiness, knee),
             out=out,
             notify=_notify,

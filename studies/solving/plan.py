@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
 from instances import Instance
+from instances.durations import SECONDS
 from solvers import Schedule
 
 Exact = int | Decimal
@@ -24,16 +26,24 @@ def number_text(value: Exact) -> str:
     return str(value) if isinstance(value, int) else f"{value:f}"
 
 
+def time_text(value: Exact | datetime) -> str:
+    """A number in full, or a date as 2026-03-02 06:00:00."""
+    return value.isoformat(" ") if isinstance(value, datetime) else number_text(value)
+
+
 class Slot(NamedTuple):
-    """One job of a plan. `job` counts from 1 in the input file; `early_by` and `late_by` are times."""
+    """One job of a plan. `job` counts from 1 in the input file; `early_by` and `late_by` are times.
+
+    `start`, `completion`, `release` and `due` are dates if the instance has a `start`.
+    """
 
     position: int
     job: int
     name: str
-    start: Exact
-    completion: Exact
-    release: Exact
-    due: Exact
+    start: Exact | datetime
+    completion: Exact | datetime
+    release: Exact | datetime
+    due: Exact | datetime
     idle_before: Exact
     early_by: Exact
     late_by: Exact
@@ -43,7 +53,7 @@ class Slot(NamedTuple):
     def texts(self) -> dict[str, str]:
         """Each field as text."""
         return {
-            field: value if isinstance(value, str) else number_text(value)
+            field: value if isinstance(value, str) else time_text(value)
             for field, value in self._asdict().items()
         }
 
@@ -81,6 +91,12 @@ class Plan:
         ends = self.schedule.completion.tolist()
         return ends if self.instance.time_scale == self.subdivision == 1 else list(map(self._time, ends))
 
+    @property
+    def completion_dates(self) -> list[datetime]:
+        """The same as dates, to the nearest second. It is empty unless the instance has a `start`."""
+        start = self.instance.start
+        return [self._date(start, end) for end in self.schedule.completion.tolist()] if start else []
+
     def slots(self) -> Iterator[Slot]:
         """The jobs in turn, each with its times and its share of the objectives."""
         instance, free = self.instance, 0
@@ -96,10 +112,10 @@ class Plan:
                 position=position,
                 job=job,
                 name=instance.job_names[job - 1] if instance.job_names else str(job),
-                start=self._time(start),
-                completion=self._time(end),
-                release=self._time(release),
-                due=self._time(due),
+                start=self._moment(start),
+                completion=self._moment(end),
+                release=self._moment(release),
+                due=self._moment(due),
                 idle_before=self._time(start - free),
                 early_by=self._time(early),
                 late_by=self._time(late),
@@ -107,6 +123,14 @@ class Plan:
                 tardiness=self._cost(late * int(instance.beta[job - 1])),
             )
             free = end
+
+    def _moment(self, value: int) -> Exact | datetime:
+        return self._date(self.instance.start, value) if self.instance.start else self._time(value)
+
+    def _date(self, start: datetime, value: int) -> datetime:
+        unit = SECONDS[self.instance.time_unit]
+        parts = self.instance.time_scale * self.subdivision * unit.denominator
+        return start + timedelta(seconds=(2 * value * unit.numerator + parts) // (2 * parts))
 
     def _time(self, value: int) -> Exact:
         return unscale(value, self.instance.time_scale * self.subdivision)

@@ -9,7 +9,7 @@ from typing import Any
 from instances import Instance
 from solvers import Result
 from studies.solving.picking import Pick
-from studies.solving.plan import Exact, Plan, number_text, unscale
+from studies.solving.plan import Exact, Plan, number_text, time_text, unscale
 
 JSON_FORMAT = 1
 
@@ -69,6 +69,10 @@ class Solution:
             "job_names": self.instance.job_names,
             "chosen_by": str(self.pick),
         }
+        if self.instance.time_unit:
+            head["time_unit"] = self.instance.time_unit
+        if self.instance.start:
+            head["start"] = time_text(self.instance.start)
         yield json.dumps(head).removesuffix("}")
         yield f',\n "chosen": {_plan_json(self.chosen)},\n "front": ['
         for index in range(len(self.points)):
@@ -88,8 +92,10 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _plan_json(plan: Plan) -> str:
+    dates = list(map(time_text, plan.completion_dates))
+    dated = f', "completion_dates": {json.dumps(dates)}' if dates else ""
     # The json module can write a Decimal only by way of a float.
     return (
         f'{{"earliness": {number_text(plan.earliness)}, "tardiness": {number_text(plan.tardiness)}, '
-        f'"order": {plan.order}, "completion": [{", ".join(map(number_text, plan.completion))}]}}'
+        f'"order": {plan.order}, "completion": [{", ".join(map(number_text, plan.completion))}]{dated}}}'
     )

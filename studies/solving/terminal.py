@@ -44,11 +44,17 @@ def _front_table(solution: Solution) -> str:
 
 
 def _schedule_table(plan: Plan) -> str:
-    rows = (slot.texts() for slot in islice(plan.slots(), _JOBS_SHOWN))
-    fields = ("name", "start", "completion", "due", "early_by", "late_by")
+    rows = [slot.texts() for slot in islice(plan.slots(), _JOBS_SHOWN)]
+    times, unit = ("start", "completion", "due"), ""
+    if plan.instance.start:
+        unit = f" ({plan.instance.time_unit})"
+        if all(
+            row[field].endswith(":00") and not plan.instance.start.tzinfo for row in rows for field in times
+        ):
+            rows = [row | {field: row[field].removesuffix(":00") for field in times} for row in rows]
     table = _table(
-        ("Job", "Start", "End", "Due", "Early by", "Late by"),
-        ([row[field] for field in fields] for row in rows),
+        ("Job", "Start", "End", "Due", f"Early by{unit}", f"Late by{unit}"),
+        ([row[field] for field in ("name", *times, "early_by", "late_by")] for row in rows),
     )
     hidden = plan.instance.size - _JOBS_SHOWN
     return table + (f"(and {hidden:,} more: --json and --out give every job)\n" if hidden > 0 else "")

@@ -76,7 +76,7 @@ def test_a_dataframe_without_labels_takes_columns():
 
 @pytest.mark.parametrize(
     ("due", "cause"),
-    [([5, None], "job 2.*empty"), (pd.to_datetime(["2024-05-12"] * 2), "job 1.*calendar date")],
+    [([5, None], "job 2.*empty"), (pd.to_datetime(["2024-05-12"] * 2), "job 1.*--time-unit")],
 )
 def test_a_bad_value_in_a_dataframe_is_named(due, cause):
     with pytest.raises(InstanceError, match=f"orders, {cause}"):

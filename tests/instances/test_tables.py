@@ -164,7 +164,7 @@ def test_float_noise_is_not_taken_for_decimals():
         ("12.05.2024", "calendar date"),
         ("5/12/24 10:00", "calendar date"),
         ("12-May", "calendar date"),
-        ("1:30", "clock time"),
+        ("1:75", "clock time"),
         ("", "empty"),
         ("-3", "negative"),
         ("NaN", "not a number"),
@@ -176,7 +176,7 @@ def test_float_noise_is_not_taken_for_decimals():
         ("1e999999999999999999999", "overflow"),
         ("1e-30", "overflow"),
         ("900000000000000000", "overflow.*smaller numbers"),
-        ("0.33333333333333331", "overflow.*fewer decimals"),
+        ("0.00000000000000003", "overflow.*fewer decimals"),
     ],
     ids=lambda value: value[:20],
 )

@@ -1,4 +1,3 @@
-import datetime
 import io
 import re
 import zipfile
@@ -51,8 +50,7 @@ def test_several_sheets_with_jobs_are_several_instances(read, tmp_path):
 @pytest.mark.parametrize(
     ("value", "cause"),
     [
-        (datetime.date(2024, 5, 12), "calendar date"),
-        (datetime.time(1, 30), "clock time"),
+        ("12-May", "calendar date"),
         (True, "not a number"),
         (None, "empty"),
     ],

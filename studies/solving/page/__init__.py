@@ -6,11 +6,14 @@ stands for the start and for the end of the schedule.
 """
 
 from collections.abc import Iterator
+from datetime import UTC
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from instances import Instance
+from instances.durations import SECONDS
 from studies.solving.plan import Plan, number_text
 from studies.solving.solution import Solution, spread
 
@@ -36,6 +39,7 @@ def page_html(solution: Solution) -> str:
         "due": instance.due.tolist(),
         "timeScale": instance.time_scale,
         "timeUnit": instance.time_unit,
+        "calendar": _calendar(instance),
         "total": len(solution.points),
         "points": points,
     }
@@ -43,6 +47,17 @@ def page_html(solution: Solution) -> str:
     return environment.get_template("page.html").render(
         solution=solution, data=data, shown=shown, mark=PAGE_MARK
     )
+
+
+def _calendar(instance: Instance) -> dict[str, Any] | None:
+    """Time 0 and the unit in seconds. The page reckons in UTC, so the reader's own zone plays no part."""
+    if instance.start is None:
+        return None
+    return {
+        "start": instance.start.replace(tzinfo=UTC).timestamp(),
+        "unit": float(SECONDS[instance.time_unit]),
+        "zone": instance.start.tzname() or "",
+    }
 
 
 def _points(solution: Solution) -> list[dict[str, Any]]:

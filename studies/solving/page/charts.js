@@ -1,7 +1,8 @@
 // The front, the strip with all jobs on the machine, and the Gantt chart.
 
 const FRONT = { left: 92, right: 655, top: 14, bottom: 232 };
-const GANTT = { width: 1200, left: 150, right: 920, start: 1000, end: 1075, status: 1085, row: 18 };
+const COLUMNS = data.calendar ? { right: 790, start: 935, end: 1070 } : { right: 920, start: 1000, end: 1075 };
+const GANTT = { width: 1200, left: 150, status: 1085, row: 18, ...COLUMNS };
 const STRIP = { top: 6, height: 28 };
 const LONGEST_NAME = 18;
 
@@ -42,8 +43,12 @@ function timeScale(jobs) {
   return linearScale(0, last, GANTT.left, GANTT.right);
 }
 
+function timeTicks(x) {
+  return data.calendar ? dateTicks(x, 7) : ticks(x, 8).map((value) => ({ value, label: tickLabel(value) }));
+}
+
 function drawTicks(svg, x, y) {
-  for (const value of ticks(x, 8)) draw(svg, "text", { class: "tick middle", x: x(value), y }, tickLabel(value));
+  for (const { value, label } of timeTicks(x)) draw(svg, "text", { class: "tick middle", x: x(value), y }, label);
 }
 
 // One path for each colour keeps this light for any number of jobs. Returns the strip's time scale.
@@ -75,8 +80,9 @@ function drawMachine(svg, jobs, shown) {
 function drawAxis(svg, x) {
   svg.replaceChildren();
   const y = 17;
-  const unit = data.timeUnit ? ` (${data.timeUnit})` : "";
-  draw(svg, "text", { class: "tick right", x: GANTT.left - 24, y }, `Time${unit}`);
+  const unit = data.calendar ? data.calendar.zone : data.timeUnit;
+  const heading = { class: "tick right", x: GANTT.left - (data.calendar ? 50 : 24), y };
+  draw(svg, "text", heading, unit ? `Time (${unit})` : "Time");
   drawTicks(svg, x, y);
   draw(svg, "text", { class: "right", x: GANTT.start, y }, "Start");
   draw(svg, "text", { class: "right", x: GANTT.end, y }, "End");
@@ -86,7 +92,7 @@ function drawGantt(svg, jobs, x, found) {
   svg.replaceChildren();
   const height = jobs.length * GANTT.row;
   svg.setAttribute("viewBox", `0 0 ${GANTT.width} ${height}`);
-  for (const value of ticks(x, 8)) draw(svg, "line", { class: "grid", x1: x(value), x2: x(value), y1: 0, y2: height });
+  for (const { value } of timeTicks(x)) draw(svg, "line", { class: "grid", x1: x(value), x2: x(value), y1: 0, y2: height });
   jobs.forEach((job, index) => {
     const classes = `job ${job.status}${job === found ? " found" : ""}`;
     drawJob(draw(svg, "g", { class: classes, transform: `translate(0 ${(index + 0.5) * GANTT.row})` }), job, x);
@@ -104,8 +110,10 @@ function drawJob(row, job, x) {
     draw(row, "path", { class: kind + beyond, d: `M${within(time)} 0${outline}z` });
   };
   const short = (time) => String(Number(time.toFixed(3)) === time || time < 1 ? time : `\u2248${time.toFixed(2)}`);
-  const verdict = (format) => (job.status === "on-time" ? "on time" : `${job.status} by ${format(job.deviation)}`);
-  const times = `Runs from ${job.start} to ${job.end}\nReleased at ${job.release}, due at ${job.due}`;
+  const verdict = (format) => (job.status === "on-time" ? "on time" : `${job.status} by ${format(job.deviation)}${unit}`);
+  const [exact, brief] = data.calendar ? [dateText, dateText] : [String, short];
+  const unit = data.calendar ? ` ${UNIT_SYMBOLS[data.timeUnit]}` : "";
+  const times = `Runs from ${exact(job.start)} to ${exact(job.end)}\nReleased at ${exact(job.release)}, due at ${exact(job.due)}`;
   const letters = [...job.name];
   const label = letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 1).join("")}\u2026` : job.name;
 
@@ -117,7 +125,7 @@ function drawJob(row, job, x) {
   bar("bar work", job.start, job.end);
   mark("release", job.release, "l-8 -4.5v9");
   mark("due", job.due, "m0 -5l4 5l-4 5l-4 -5");
-  draw(row, "text", { class: "start right", x: GANTT.start, y: 4 }, short(job.start));
-  draw(row, "text", { class: "end right", x: GANTT.end, y: 4 }, short(job.end));
+  draw(row, "text", { class: "start right", x: GANTT.start, y: 4 }, brief(job.start));
+  draw(row, "text", { class: "end right", x: GANTT.end, y: 4 }, brief(job.end));
   draw(row, "text", { class: "status", x: GANTT.status, y: 4 }, verdict(short));
 }

@@ -19,7 +19,7 @@ function showPoint(index) {
     tardiness: point.tardiness,
     counts: ["early", "on-time", "late"].map(count).join(" / "),
     idle: `${idle} ${data.timeUnit}`,
-    end: `${end} ${data.timeUnit}`,
+    end: data.calendar ? dateText(end) : `${end} ${data.timeUnit}`,
   };
   for (const [id, text] of Object.entries(facts)) byId(id).textContent = text;
   for (const [name, value] of Object.entries(places[index])) cursor.setAttribute(name, value);

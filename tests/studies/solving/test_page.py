@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from instances import generate_bky
@@ -116,3 +118,18 @@ def test_a_front_too_large_for_the_page_is_thinned_and_says_so(show, monkeypatch
     assert_shows(page, solution.chosen)
     page.press("#slider", "Home")
     assert_shows(page, solution.plan(0))
+
+
+def test_jobs_with_dates_come_back_in_dates(show, tmp_path):
+    path = tmp_path / "dated.csv"
+    path.write_text(
+        "job,p,r,d\nA,1:30,2026-03-02 23:00,2026-03-03 00:30\nB,2:00,2026-03-03 06:00,2026-03-03 07:00\n"
+    )
+    solution, page = show(path, evaluations=50)
+    assert page.evaluate(ROWS)[1]["text"].startswith(
+        "B: late by 1 h\nRuns from 2026-03-03 06:00 to 2026-03-03 08:00"
+    )
+    assert "3 Mar 02:00" in page.text_content("#axis")
+    assert "A,2026-03-02 23:00:00,2026-03-03 00:30:00," in (tmp_path / "schedule.csv").read_text()
+    chosen = json.loads("".join(solution.json_pieces()))["chosen"]
+    assert (chosen["completion"], chosen["completion_dates"][1]) == ([1.5, 9], "2026-03-03 08:00:00")
