@@ -2,21 +2,29 @@
 
 import shlex
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from studies.assess.naming import ONLY_INSTANCE, find_files, look_crossed
-from studies.assess.records import check_pairing, default_names, join_runs, objective_names, to_records
+from instances.containers import unpacked_name
+from instances.options import check_encoding
+from studies.assess import plausibility
+from studies.assess.account import account, file_records
+from studies.assess.finding import JMETAL_FRONT, find_files
+from studies.assess.layout import INSTANCE_FOLDERS, SOLVER_FOLDERS, lay_out
+from studies.assess.objectives import align, directions
+from studies.assess.progress import WHOLE_BUDGET, with_progress
+from studies.assess.records import check_pairing, to_records
 from studies.assess.references import PerInstance, known_references, option_words
 from studies.model.errors import InputError
-from studies.model.grouping import group_by
-from studies.model.notices import notify, suggest
+from studies.model.notices import notify
 from studies.model.out import OUTPUTS, STORE_FILE, check_folder
 from studies.model.versions import software_versions
-from studies.report.data import Report, ReportData, RunRecord, check_control
+from studies.report.data import Reading, Report, ReportData, check_control
 from studies.report.output import LISTING
-from studies.report.wording import counted, goals
 from studies.report.writer import write_report
-from studies.storage.front_files.reading import FrontFile, read_fronts
+from studies.storage.front_files.reading import read_tables
+from studies.storage.front_files.runs import FrontFile, FrontOptions
+from studies.storage.front_files.writers import optuna_trials
 
 _TITLE = "Assessment of fronts"
 
@@ -25,7 +33,7 @@ def assess_fronts(
     files: str | Path | Sequence[str | Path],
     out: str | Path,
     *,
-    objectives: str | Sequence[str] = (),
+    objectives: str | Sequence[str | int] = (),
     maximise: str | Sequence[str] = (),
     paired: bool = False,
     solver_folders: bool = False,
@@ -36,19 +44,26 @@ def assess_fronts(
     bounds: PerInstance = (),
     unscaled: bool = False,
     control: str | None = None,
+    instance_folders: bool = False,
+    runs: str | int | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Report:
     """Score and test the fronts in `files` (files or folders), and write a report into `out`.
 
-    `objectives` picks the columns of a table, or names those of a file with no header. `maximise` lists
-    objectives by name or from 1, or is "all". With `paired`, run k of every solver forms a block.
+    `objectives` picks the columns of a table by name or from 1, or names those of a file with no header.
+    `maximise` lists objectives by name or from 1, or is "all". With `paired`, run k of every solver forms a
+    block. `runs` is the column that labels the runs, or "blocks" if empty rows part them, or "file" if a file
+    is one run. `sheet` is the worksheet or array to read, and `encoding` the code page of text files.
 
     `reference` is a file with the known front, or a folder with one for each instance. `reference_point`
     is numbers or text such as "11,11", and `bounds` pairs of numbers or text such as "0:1,0:10". Either may
     also be a mapping from instance names, or a list of texts such as "zdt1=11,11". With `unscaled`, the
     indicators are in the objectives' own units.
 
-    With `solver_folders`, folders name the solvers and files the instances. `significance` is the level of
-    the tests, `title` the page's heading, and `control` the solver that the table of problems tests against.
+    With `solver_folders`, folders name the solvers and files the instances, and with `instance_folders` it is
+    the other way round. `significance` is the level of the tests, `title` the page's heading, and `control`
+    the solver that the table of problems tests against.
     """
     if not 0 < significance < 1:
         raise InputError(f"--significance must lie between 0 and 1, not {significance}")
@@ -56,34 +71,53 @@ def assess_fronts(
     wanted, raised = _entries(objectives), _entries(maximise)
     if len({name.casefold() for name in wanted}) < len(wanted):
         raise InputError(f"--objectives names a column twice: {', '.join(wanted)}")
+    if solver_folders and instance_folders:
+        raise InputError(f"give either {SOLVER_FOLDERS} or {INSTANCE_FOLDERS}, not both")
+    if encoding is not None:
+        check_encoding(encoding)
+    options = FrontOptions(wanted, None if runs is None else str(runs), sheet, encoding)
     known_fronts = Path(reference).resolve() if reference else None
+    found = find_files(sources)
     paths = [
-        path
-        for path in find_files(sources)
-        if not (known_fronts and path.resolve().is_relative_to(known_fronts))
+        path for path in found.paths if not (known_fronts and path.resolve().is_relative_to(known_fronts))
     ]
     if not paths:
         raise InputError(f"--reference {reference} holds all the files of fronts, which leaves no runs")
     _check_out(out, paths)
-    read = [read_fronts(path, wanted) for path in paths]
-    names = objective_names(read, wanted)
-    senses = _senses(names, raised)
-    read = join_runs(read)
-    records = to_records(read, default_names(read, solver_folders=solver_folders), names)
+    are_exported = all(map(_is_exported, paths))
+    names, read = align([file for path in paths for file in _read(path, options)], wanted)
+    senses, doubts = directions(read, names, wanted, raised)
+    folders = SOLVER_FOLDERS if solver_folders else INSTANCE_FOLDERS if instance_folders else None
+    layout = lay_out(read, folders)
+    logged = to_records(layout.placed)
+    records = with_progress(logged, senses)
+    known = known_references(reference, reference_point, bounds, unscaled, encoding)
+    if not (options.runs or are_exported):
+        plausibility.check_single_points(layout.placed, senses)
+        doubts += plausibility.single_point_doubts(logged, len(names))
+    if not are_exported:
+        doubts += plausibility.scale_doubts(records, layout, is_known=bool(known.fronts or known.point))
+    if not raised and any(file.format == optuna_trials.FORMAT for file in read):
+        doubts.append("Optuna's table has no directions, so all is minimised. If not, give --maximise.")
+    doubts += [*plausibility.name_doubts(records), *plausibility.budget_doubts(logged)]
     if paired:
-        check_pairing(read, records)
-    known = known_references(reference, reference_point, bounds, unscaled)
+        check_pairing(layout.placed, records)
     scales = known.scales(list(dict.fromkeys((one.size, one.instance) for one in records)), names, senses)
     solvers = list(dict.fromkeys(record.solver for record in records))
     check_control(control, solvers)
-    _announce(records, names, senses)
+    sentences = list(account(layout.placed, records, names, senses, [*found.notes, *layout.notes]))
+    for sentence in sentences:
+        notify(sentence)
 
     words = ["paretune", "assess", *map(str, sources), "--out", str(out), "--significance", str(significance)]
     for given, option in (
         (wanted, ["--objectives", ",".join(wanted)]),
         (raised, ["--maximise", ",".join(raised)]),
         (paired, ["--paired"]),
-        (solver_folders, ["--solver-folders"]),
+        (folders, [str(folders)]),
+        (options.runs, ["--runs", str(runs)]),
+        (sheet, ["--sheet", str(sheet)]),
+        (encoding, ["--encoding", str(encoding)]),
         (control, ["--control", str(control)]),
         (title != _TITLE, ["--title", title]),
     ):
@@ -100,36 +134,31 @@ def assess_fronts(
         paired=paired,
         significance=significance,
         scales=scales,
-        flags=_doubts(read, records),
+        flags=list(dict.fromkeys([*(doubt for file in read for doubt in file.doubts), *doubts])),
+        reading=Reading(sentences, file_records(layout.placed), WHOLE_BUDGET),
         command=shlex.join(words),
         versions=software_versions(),
     )
     return write_report(data, out)
 
 
-def _entries(value: str | Sequence[str]) -> list[str]:
-    return [
-        entry.strip() for entry in (value.split(",") if isinstance(value, str) else value) if entry.strip()
-    ]
+def _entries(value: str | Sequence[str | int]) -> list[str]:
+    entries = (str(entry).strip() for entry in (value.split(",") if isinstance(value, str) else value))
+    return [entry for entry in entries if entry]
 
 
-def _senses(names: Sequence[str], raised: Sequence[str]) -> list[bool]:
-    spellings = [(name.casefold(), str(number), "all") for number, name in enumerate(names, 1)]
-    for entry in raised:
-        if not any(entry.casefold() in own for own in spellings):
-            raise InputError(f"--maximise: there is no objective {entry!r}.{suggest(entry, names)}")
-    return [not set(own).isdisjoint(map(str.casefold, raised)) for own in spellings]
+def _read(path: Path, options: FrontOptions) -> list[FrontFile]:
+    """jMetal's fronts, and those of a report, hold nothing but objectives."""
+    is_bare = _is_exported(path) or bool(JMETAL_FRONT.fullmatch(unpacked_name(path).name))
+    return read_tables(path, replace(options, is_bare=is_bare))
 
 
-def _doubts(files: Sequence[FrontFile], records: Sequence[RunRecord]) -> list[str]:
-    doubts = list(dict.fromkeys(doubt for file in files for doubt in file.doubts))
-    solvers = list({record.solver for record in records})
-    if all(record.instance == ONLY_INSTANCE for record in records) and look_crossed(solvers):
-        doubts.append(
-            "Every file is taken for a solver on one and the same instance. If the names also say the "
-            "instance, the verdicts are void: lay the files out as INSTANCE/SOLVER.txt."
-        )
-    return doubts
+def _is_exported(path: Path) -> bool:
+    """Whether a report wrote this file, as fronts/SIZE/INSTANCE/SOLVER.txt."""
+    return any(
+        folder.name == "fronts" and folder.with_name(LISTING).exists()
+        for folder in path.resolve().parents[2:3]
+    )
 
 
 def _check_out(out: Path, files: Sequence[Path]) -> None:
@@ -144,11 +173,3 @@ def _check_out(out: Path, files: Sequence[Path]) -> None:
     for path in files:
         if any(map(path.resolve().is_relative_to, outputs)):
             raise InputError(f"{path} would be overwritten by the report. Use another folder than {out}.")
-
-
-def _announce(records: Sequence[RunRecord], names: Sequence[str], senses: Sequence[bool]) -> None:
-    """Say how the files were understood, since a misread one would give a wrong verdict."""
-    notify(f"Objectives: {goals(names, senses)}.")
-    for solver, own in group_by(records, lambda record: record.solver).items():
-        instances = len({(record.size, record.instance) for record in own})
-        notify(f"Solver {solver}: {counted(len(own), 'run')} on {counted(instances, 'instance')}.")

@@ -15,7 +15,7 @@ _NAMES = OptionNames("--reference", "--bounds", "--reference-point")
 
 
 def known_references(
-    fronts: str | Path | None, point: PerInstance, bounds: PerInstance, unscaled: bool
+    fronts: str | Path | None, point: PerInstance, bounds: PerInstance, unscaled: bool, encoding: str | None
 ) -> References:
     """The options, parsed."""
     return References(
@@ -24,6 +24,7 @@ def known_references(
         _by_instance(point, _NAMES.point, "11,11", _number),
         unscaled,
         _NAMES,
+        encoding,
     )
 
 

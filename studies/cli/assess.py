@@ -6,16 +6,19 @@ from typing import Annotated
 from typer import Argument, Option
 
 import studies
+from studies.cli.jobs import Encoding
 from studies.cli.study import Control, show_report
 
 
 def assess(
     files: Annotated[
         list[Path],
-        Argument(metavar="FILE...", help="Fronts in PISA's layout or as long CSV, one file a solver."),
+        Argument(metavar="FILE...", help="Files of fronts, one for each solver, or an experiment's folder."),
     ],
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the report.")],
-    objectives: Annotated[str, Option(metavar="A,B", help="The objectives' columns, or their names.")] = "",
+    objectives: Annotated[
+        str, Option(metavar="A,B", help="The objectives' columns, by name or number.")
+    ] = "",
     maximise: Annotated[
         list[str] | None,
         Option(
@@ -26,6 +29,17 @@ def assess(
     solver_folders: Annotated[
         bool, Option("--solver-folders", help="Folders name the solvers, and files the instances.")
     ] = False,
+    instance_folders: Annotated[
+        bool, Option("--instance-folders", help="Folders name the instances, and files the solvers.")
+    ] = False,
+    runs: Annotated[
+        str | None,
+        Option(
+            metavar="COLUMN|blocks|file", help="What tells runs apart: a column, empty rows, or only files."
+        ),
+    ] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The worksheet or array to read.")] = None,
+    encoding: Encoding = None,
     significance: Annotated[float, Option(metavar="LEVEL", help="The level of the tests.")] = 0.01,
     title: Annotated[str, Option(metavar="TEXT", help="The report's heading.")] = "Assessment of fronts",
     reference: Annotated[
@@ -59,5 +73,9 @@ def assess(
         bounds=bounds or (),
         unscaled=unscaled,
         control=control,
+        instance_folders=instance_folders,
+        runs=runs,
+        sheet=sheet,
+        encoding=encoding,
     )
     show_report(report)

@@ -330,6 +330,7 @@ class StudySettings(Section):
     Attributes:
         format: The version of these keys.
         title: The heading of the report.
+        encoding: The code page of a study file that is neither Unicode nor Windows-1252.
         seed: Decides every random choice.
         instances: What to tune and to compare on.
         budget: What one run may spend.
@@ -341,6 +342,7 @@ class StudySettings(Section):
 
     format: Literal[1] = 1
     title: str | None = None
+    encoding: str | None = None
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
     instances: InstanceSettings
     budget: BudgetSettings

@@ -11,7 +11,6 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from instances.decoding import read_text
 from studies.definition.fit import check_fit, objectives_of
 from studies.definition.listed import ListedProblem
 from studies.definition.presets import PRESETS, preset_text
@@ -21,6 +20,7 @@ from studies.definition.solvers import Solver, load_solvers, untuned_twins
 from studies.definition.sources import Origin
 from studies.definition.splits import DrawnInstances
 from studies.definition.study import IN_PYTHON, Study
+from studies.definition.study_text import study_text
 from studies.model.documents import Pin
 from studies.model.errors import LOADING, InputError, StudyWhileLoading
 from studies.model.notices import notify, suggest
@@ -41,7 +41,7 @@ def load_study(source: StudySource, first_format: int | None = None) -> Study:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a study is a dict, a StudySettings, a file or a preset, not {source!r:.60}")
     if Path(source).is_file():
-        return parse_study(read_text(Path(source)), str(source))
+        return parse_study(study_text(Path(source)), str(source))
     if str(source) not in PRESETS:
         raise InputError(f"{source} is neither a study file nor a preset.{suggest(str(source), PRESETS)}")
     if first_format:

@@ -9,6 +9,8 @@ import numpy as np
 
 WORD = 8
 MAX_OBJECTIVES = 15
+CHECKPOINTS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
+"""The fractions of the budget at which runs are compared before their end."""
 
 Checkpoint = tuple[float, int | None, float | None, np.ndarray]
 """A fraction of the budget, the evaluations and CPU seconds spent by then if known, and the points."""

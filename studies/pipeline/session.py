@@ -12,6 +12,7 @@ from studies.definition.study import Study
 from studies.model.documents import SEED
 from studies.model.errors import InputError
 from studies.model.fingerprints import SEED_LIMIT
+from studies.model.fronts import CHECKPOINTS
 from studies.model.grouping import group_by
 from studies.model.notices import notify
 from studies.model.out import CONFIGS_FILE
@@ -25,8 +26,6 @@ from studies.storage.folder import write_folder
 from studies.storage.front_files.references import OptionNames, References
 from studies.storage.store import RunStore
 from tuner.samplers import check_sampler
-
-CHECKPOINTS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 
 
 @dataclass(frozen=True)

@@ -90,6 +90,25 @@ class AblationPath:
     runs: Sequence[Sequence[RunRecord]]
 
 
+class FileRecord(NamedTuple):
+    """What one file gave for one solver on one instance."""
+
+    file: str
+    format: str
+    solver: str
+    instance: str
+    runs: int
+    rows: int
+
+
+class Reading(NamedTuple):
+    """How fronts made elsewhere were read, and what the whole budget of their checkpoints is."""
+
+    sentences: Sequence[str]
+    files: Sequence[FileRecord]
+    whole_budget: str
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ReportData:
     """Everything that a report shows.
@@ -103,6 +122,7 @@ class ReportData:
         tests: The runs of a scenario's winner on its test instances.
         control: The solver that the table of problems tests the others against, if the user chose one.
         flags: Sentences that the reader must see.
+        reading: For fronts made elsewhere, how their files were read. Their seconds may be of any clock.
         repeat: The text of the study file, and `command` the line that repeats the study.
     """
 
@@ -128,6 +148,7 @@ class ReportData:
     command: str = ""
     versions: Mapping[str, str] = field(default_factory=dict)
     control: str | None = None
+    reading: Reading | None = None
 
     @property
     def the_control(self) -> str:

@@ -59,7 +59,8 @@ class Figures:
                 "A line is the median of an instance's runs, and its band spans their quartiles. Both are "
                 "averaged over the instances."
             )
-            yield Picture(f"progress-{results.size}", caption, drawing(budget.progress_plot, *given))
+            clock = "Seconds" if self.data.reading else "CPU seconds"
+            yield Picture(f"progress-{results.size}", caption, drawing(budget.progress_plot, *given, clock))
             caption = (
                 f"{size_name(results.size)}: the share of all targets reached, by budget (ECDF); higher is "
                 f"better. Each instance has {budget.TARGETS} targets for the {name}, on a log scale from a "

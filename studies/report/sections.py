@@ -59,6 +59,8 @@ def page_sections(
 def _sections(analysis: Analysis, answers: questions.Answers, figures: Figures | None) -> Iterator[Section]:
     if analysis.sizes:
         yield _verdicts(analysis)
+    if reading := analysis.data.reading:
+        yield Section("How the files were read", reading.sentences, [tables.file_table(reading)])
     if any(results.has_checkpoints for results in analysis.sizes):
         yield _budgets(analysis, list(figures.of_budgets()) if figures else [])
     for results in analysis.sizes:

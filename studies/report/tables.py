@@ -10,10 +10,12 @@ import numpy as np
 from indicators import Comparison, Pair
 from studies.model.grouping import group_by
 from studies.report.analysis import Analysis, Contest, SizeResults
+from studies.report.data import Reading
 from studies.report.scores import HYPERVOLUME, INDICATOR_NAMES, ScoredRun, direction, signs_of
 from studies.report.table import Cell, Mark, Table, p_value_cell
 from studies.report.wording import capitalised, percent, size_name
 
+_MOST_OPEN_FILES = 12
 SYMBOLS = {"better": ("+", "+"), "worse": ("−", "-"), "tie": ("=", "=")}
 _PAIR_HEADER = ["Solver", "Verdict", "Other", "p-value", "Median difference", "Low", "High", "Wins"]
 _SYMBOL_NOTE = (
@@ -70,7 +72,18 @@ def effort_table(analysis: Analysis) -> Table:
             seconds = _mean([record.cpu_seconds for record in records])
             rows.append([str(results.size), solver, len(records), failed, points, evaluations, seconds])
     header = ["Size", "Solver", "Completed", "Failed", "Points", "Evaluations", "CPU seconds"]
-    return Table("runs", "Runs, and the means of a completed run.", header, rows, keys=1)
+    caption = "Runs, and the means of a completed run."
+    if analysis.data.reading and any(row[-1] is not None for row in rows):
+        caption += " Seconds are as the files record them, which may be by the wall clock."
+    return Table("runs", caption, header, rows, keys=1)
+
+
+def file_table(reading: Reading) -> Table:
+    """What each file of fronts was taken for."""
+    header = ["File", "Format", "Solver", "Instance", "Runs", "Rows"]
+    return Table(
+        "files", "What each file gave.", header, reading.files, folded=len(reading.files) > _MOST_OPEN_FILES
+    )
 
 
 def failure_table(analysis: Analysis) -> Table:

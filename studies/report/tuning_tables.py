@@ -101,6 +101,8 @@ def tunings_by_size(data: ReportData) -> dict[Size, dict[str, Tunings]]:
 
 def budget_sentences(data: ReportData, sizes: Sequence[Size]) -> list[str]:
     """What the whole budget is at each size, and whether the solvers were tuned for it."""
+    if data.reading:
+        return [f"100% is {data.reading.whole_budget}."]
     whole = group_by(sizes, lambda size: describe_budget(data.budgets.get(size, {})) or "the whole run")
     sentences = [f"{listed(map(size_name, alike))}: 100% is {budget}." for budget, alike in whole.items()]
     tuned = {

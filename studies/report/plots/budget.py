@@ -22,15 +22,13 @@ _FINEST = 1e-3
 """The hardest target lies this share of the way from the best final value to the easiest one."""
 
 
-def progress_plot(contest: Contest, indicator: str, palette: Palette) -> Figure:
+def progress_plot(contest: Contest, indicator: str, palette: Palette, clock: str = "CPU seconds") -> Figure:
     """An indicator's quartiles at each checkpoint, against CPU time and evaluations where known."""
     curves = {
         solver: _curve(contest, solver, indicator) for solver, runs in contest.completed.items() if runs
     }
     everything, longest = np.concatenate(list(curves.values())), max(curves.values(), key=len)
-    measures = [
-        (c, name) for c, name in ((1, "CPU seconds"), (0, "Evaluations")) if np.isfinite(longest[:, c]).all()
-    ]
+    measures = [(c, name) for c, name in ((1, clock), (0, "Evaluations")) if np.isfinite(longest[:, c]).all()]
     figure, axes = panels(
         len(measures) or 1, columns=len(measures) or 1, height=2.0, top=legend_height(list(curves)) + 0.2
     )

@@ -11,10 +11,11 @@ import numpy as np
 
 from studies.model.errors import InputError
 from studies.model.grouping import group_by
-from studies.model.notices import suggest
+from studies.model.notices import notify, suggest
 from studies.model.runs import Size
 from studies.model.scales import KnownScale
 from studies.storage.front_files.reading import read_fronts
+from studies.storage.front_files.runs import WHOLE_FILE, FrontOptions
 
 T = TypeVar("T")
 Fronts = dict[tuple[str | None, str | None], np.ndarray]
@@ -39,6 +40,7 @@ class References:
     point: Mapping[str | None, list[float]]
     unscaled: bool
     names: OptionNames
+    encoding: str | None = None
 
     def scales(
         self, instances: Sequence[tuple[Size, str]], objectives: Sequence[str], maximise: Sequence[bool]
@@ -46,7 +48,7 @@ class References:
         """The checked scale of each of `instances`; none at all if nothing was given."""
         if not (self.fronts or self.bounds or self.point or self.unscaled):
             return {}
-        read = cache(lambda path: _read(path, objectives))
+        read = cache(lambda path: _read(path, objectives, self.encoding))
         files = _files(self.fronts, self.names.fronts) if self.fronts else []
         scales, sizes = {}, {str(size) for size, _ in instances}
         for given, option in ((self.bounds, self.names.bounds), (self.point, self.names.point)):
@@ -126,9 +128,11 @@ def _files(place: Path, option: str) -> list[Path]:
     return [path for path in sorted(place.rglob("*")) if path.is_file() and not path.name.startswith(".")]
 
 
-def _read(path: Path, objectives: Sequence[str]) -> Fronts:
+def _read(path: Path, objectives: Sequence[str], encoding: str | None) -> Fronts:
     """The file's points by size and instance. A header that has the objectives' names decides their order."""
-    file = read_fronts(path)
+    file = read_fronts(path, options=FrontOptions(runs=WHOLE_FILE, encoding=encoding, expected=objectives))
+    for note in file.notes:
+        notify(f"{path}: {note}")
     if file.width != len(objectives):
         raise InputError(f"{path}: has {file.width} objectives, but the runs have {len(objectives)}")
     header, wanted = ([name.casefold() for name in names] for names in (file.objectives or (), objectives))

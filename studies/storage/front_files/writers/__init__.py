@@ -1,0 +1,1 @@
+"""The formats of particular tools, each known by its content."""
