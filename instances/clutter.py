@@ -6,7 +6,7 @@
 import re
 from collections.abc import Sequence
 
-from instances.durations import is_value, parse_duration
+from instances.durations import holds_values, is_value, parse_duration
 from instances.grid import SURE_COMMENT, Row
 from instances.headers import NAME, PROCESSING, is_unit
 from instances.numbers import Cell, CellError, Number, is_number, parse_number
@@ -46,7 +46,7 @@ def is_units_row(row: Row, roles: dict[str, int]) -> bool:
 def without_footer(rows: list[Row], roles: dict[str, int], notices: list[str]) -> list[Row]:
     """Drop notes that an empty row sets apart from the table, and a row of totals."""
     end = len(rows)
-    while end and not any(map(is_value, _quantities(rows[end - 1], roles))):
+    while end and not _may_be_job(_quantities(rows[end - 1], roles)):
         end -= 1
     if 0 < end < len(rows) and rows[end].number > rows[end - 1].number + 1:
         notices.append(f"The text below the table, from {str(rows[end].filled[0])!r} on, is left out.")
@@ -73,6 +73,10 @@ def without_lone_value(rows: Sequence[Row], count: int | None, notices: list[str
 
 def _quantities(row: Row, roles: dict[str, int]) -> list[Cell]:
     return [row.cell(at) for role, at in roles.items() if role != NAME]
+
+
+def _may_be_job(quantities: list[Cell]) -> bool:
+    return holds_values(quantities) or all(map(is_value, quantities))
 
 
 def _says_total(cell: Cell) -> bool:

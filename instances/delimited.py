@@ -25,6 +25,7 @@ SPACES, WIDE_GAPS = " ", "  "
 _SEPARATORS = ("\t", ";", "|", ",")
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t;,]*(?=\n)', re.IGNORECASE)
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(#|//).*")
+_COMMA_AFTER_NUMBER = re.compile(r"(?<=\d),(?=\s|$)")
 _QUOTED = re.compile(r'"[^"]*"')
 _FROM_A_DIGIT_ON = re.compile(r"[0-9].*")
 _SAMPLE_LINES = 200
@@ -77,7 +78,9 @@ def _prepare(line: str, delimiter: str) -> str:
         line = _QUOTED.sub(lambda quoted: quoted[0].replace(delimiter, " "), line)
         line = line.replace('"', "")
     if delimiter == SPACES:
-        return " ".join(_TRAILING_COMMENT.sub("", line).split())
+        line = _TRAILING_COMMENT.sub("", line)
+        # The first comma of "1.500, 2" would make its point a separator of thousands.
+        return " ".join((_COMMA_AFTER_NUMBER.sub("", line) if "," in line else line).split())
     if delimiter == WIDE_GAPS:
         return re.sub(r"\s{2,}|\t", "\t", _TRAILING_COMMENT.sub("", line).strip())
     return re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', line) if '" ' in line else line
@@ -94,13 +97,28 @@ def _find_delimiter(text: str) -> str:
     if _rows_under_header(samples[best]):
         return best
     numeric = {each: _numeric_rows(rows) for each, rows in samples.items()}
-    words = [
-        cell for row in dropwhile(lambda row: not any(map(is_number, row)), samples[SPACES]) for cell in row
-    ]
-    if numeric[SPACES] and all(is_number(word) and not word.endswith(",") for word in words):
-        numeric[","] = 0  # The commas in "1,5 2,5" are within numbers.
+    words = [_TRAILING_COMMENT.sub("", line).split() for line in lines]
+    below = list(dropwhile(lambda row: not any(map(is_number, row)), words))
+    if below and all(is_number(word) for row in below for word in row):
+        if _only_spaces_fit(below, samples["\t"][-len(below) :]):
+            return SPACES
+        if numeric[SPACES] and (below == words or not any(word[-1] == "," for row in below for word in row)):
+            numeric[","] = 0  # The commas in "1,5 2,5" are within numbers.
     most = max(numeric.values())
     return next((each for each in numeric if 2 * numeric[each] > most), ",")
+
+
+def _only_spaces_fit(words: list[list[str]], tabbed: list[list[str]]) -> bool:
+    """Whether rows of numbers are one column with a few decimal commas, or mix tabs with spaces."""
+    if len({len(row) for row in words}) > 1:
+        return False
+    if len(words[0]) == 1:
+        commas = sum("," in row[0] for row in words)
+        return commas > 0 and len(words) - commas >= max(3, commas)
+    is_ragged = len({len(row) for row in tabbed}) > 1
+    return is_ragged or (
+        len(tabbed[0]) > 1 and not all(is_number(cell) for row in tabbed for cell in row if cell)
+    )
 
 
 def _sample_cells(line: str, delimiter: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -58,6 +59,11 @@ def parse_duration(cell: Cell) -> WrittenDuration | None:
         whole, _, decimals = clock[3].replace(",", ".").partition(".")
         amounts.append((f"{whole}{decimals}e-{len(decimals)}", "seconds"))
     return WrittenDuration(amounts, short_clock=not clock[3] and not at)
+
+
+def holds_values(cells: Sequence[Cell]) -> bool:
+    """Whether cells hold a number or several times. A lone date is more likely a title or a signature."""
+    return any(map(is_number, cells)) or sum(map(is_value, cells)) > 1
 
 
 def is_value(cell: Cell) -> bool:

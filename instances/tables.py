@@ -11,7 +11,7 @@ from instances.clutter import (
     without_lone_value,
 )
 from instances.delimited import SPACES, WIDE_GAPS
-from instances.durations import is_value
+from instances.durations import holds_values, is_value
 from instances.grid import Grid, JobTable, Row, check_count
 from instances.header_row import Headed, assign_roles, listed
 from instances.headers import DUE, NAME, PROCESSING
@@ -102,7 +102,10 @@ def _count_beside_header(headed: Headed) -> Row | None:
 def _numeric_part(grid: Grid) -> tuple[Sequence[Row], Row | None, Grid]:
     """The text above the numbers, the count of jobs if they begin with one, and the rows that follow."""
     numeric = (
-        at for at, row in enumerate(grid.rows) if not is_sure_comment(row) and any(map(is_value, row.cells))
+        at
+        for fits in (holds_values, lambda cells: any(map(is_value, cells)))
+        for at, row in enumerate(grid.rows)
+        if not is_sure_comment(row) and fits(row.cells)
     )
     first = next(numeric, None)
     if first is None:

@@ -19,6 +19,9 @@ def test_computed_values_are_rounded_only_if_they_must_be(read, notices, size):
 @pytest.mark.parametrize(
     ("content", "options"),
     [
+        ("2026-03-02\n3.000, 5.000, 7\n4, 9, 2\n", {"columns": "p,d,w", "decimal": "."}),
+        ("3.000, 5, 7\n4, 9, 2\n", {"columns": "p,d,w"}),
+        ("p,d,w\n3,5,7\n4,9,2\n\n2026-03-02\n", {}),
         ("2 3\n3 5 7\n4 9 2\n", {"columns": "p,d,w"}),
         ("3 2\n3 5 7\n4 9 2\n", {"columns": "p,d,w"}),
         ("2 3\n3 5 7\n4 9 2\n88\n", {"columns": "p,d,w"}),

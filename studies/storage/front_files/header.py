@@ -54,7 +54,8 @@ def find_table(
         raise NoPoints(f"{source}: holds no points. A point is a row with a number for each objective")
     above, rows = rows[:first], rows[first:]
     notes: list[str] = []
-    if _has_row_names(above, rows, quoted_names):
+    if _has_row_names(above, rows, quoted_names, delimiter):
+        notes.append("The first cell of each row is taken for its name, and counts as no column.")
         rows = [
             row if above and row.cells == above[-1].cells else row._replace(cells=row.cells[1:])
             for row in rows
@@ -126,7 +127,7 @@ def _first_point(rows: list[Row]) -> int | None:
     )
 
 
-def _has_row_names(above: Sequence[Row], rows: Sequence[Row], quoted: int) -> bool:
+def _has_row_names(above: Sequence[Row], rows: Sequence[Row], quoted: int, delimiter: str) -> bool:
     """R starts each row with a name of its own, for which the header has no cell."""
     header = above[-1].cells if above else None
     points = [row for row in rows if row.cells != header]
@@ -137,7 +138,8 @@ def _has_row_names(above: Sequence[Row], rows: Sequence[Row], quoted: int) -> bo
     names = [row.cells[0] for row in points]
     is_distinct = len(set(names)) == len(names) or len(points) < len(rows)
     numbers = [int(name) for name in names if name.isascii() and name.isdigit() and len(name) < 19]
-    counts = numbers == list(range(1, len(names) + 1)) and len(names) > 2
+    # Between commas, the cell too many may be the first half of a number.
+    counts = len(names) == len(numbers) > 2 and (delimiter != "," or numbers == [*range(1, len(names) + 1)])
     is_text = not any(map(is_number, names))
     if len(header) == 1:  # It may be a title.
         return quoted == len(points)
@@ -225,7 +227,7 @@ def _are_names(words: list[str], sheet: Sheet) -> bool:
     """Whether the words of a comment fit the columns, as those of "# first run" do not."""
     if any(is_number(word) or word in _PROSE or "=" in word or word.endswith(":") for word in words):
         return False
-    if len(set(words)) < len(words) or not all(words[1:]):
+    if len(set(words)) < len(words) or not all(words[1:]) or all(kind_of(w) in BOOKKEEPING for w in words):
         return False
     for column, word in enumerate(words):
         if kind_of(word) == "run":

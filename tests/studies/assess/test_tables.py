@@ -52,12 +52,14 @@ SAME_RUNS = {
     "a remark.txt": "# best run\n" + PISA,
     "percent.txt": "% fronts\n" + PISA.replace("\n\n", "\n// next\n"),
     "r.txt": '"run" "a b" "c"\n' + text([(f'"{n}"', *row) for n, row in enumerate(ROWS, 4)]),
-    "r unquoted.tsv": "run\ta\tb\n" + text([(n, *row) for n, row in enumerate(ROWS, 1)], "\t"),
+    "r unquoted.tsv": "run\ta\tb\n"
+    + text([(n, *row) for n, row in zip(range(40, 0, -4), ROWS, strict=True)], "\t"),
     "r with words.txt": '"a" "b" "run"\n'
     + text([(f'"{n}"', a, b, f'"r{r}"') for n, (r, a, b) in enumerate(ROWS)]),
     "r appended.txt": "".join('"a" "b"\n' + text([(f'"{n}"', *p) for n, p in enumerate(r, 1)]) for r in RUNS),
     "repeated header.csv": "".join("a,b\n" + text(run, ",") for run in RUNS),
     "spaces after commas.csv": PISA.replace(" ", ", "),
+    "tabs and spaces.txt": PISA.replace(" ", "\t", 3),
     "total.csv": LONG + "Total,5.5,6.5\nMean,0.55,0.65\n",
     "marked runs.csv": LONG.replace("\n1,", "\n#1,").replace("\n2,", "\n#2,"),
     "remarks.csv": beside("Remarks", ["ok", "", "see 3", "7", *[""] * 6]),

@@ -10,14 +10,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from instances.decoding import read_text
 from studies.model.errors import InputError
-from studies.model.grouping import group_by
 from studies.storage.front_files.columns import wanted_columns
 from studies.storage.front_files.runs import FrontFile, FrontOptions, Key, Log
 from studies.storage.front_files.sheet import Sheet
 from studies.storage.front_files.table import unused_note
-from studies.storage.front_files.vocabulary import VARIABLE, kind_of
+from studies.storage.front_files.vocabulary import KEYS, VARIABLE, kind_of
 
 _VALUES = ("raw_y", "current f(x)", "raw_y_best", "best-so-far f(x)")
 _FURTHER_OBJECTIVE = re.compile(r"(?:f|y|obj|objective)_?(\d{1,2})", re.IGNORECASE)
@@ -37,7 +38,8 @@ class _Summary(NamedTuple):
 
 def is_ioh(sheet: Sheet) -> bool:
     header = sheet.header or [""]
-    return header[0] in ("evaluations", "function evaluation") and any(name in header for name in _VALUES)
+    is_log = header[0] in ("evaluations", "function evaluation") and any(name in header for name in _VALUES)
+    return is_log and not any(kind_of(name) in KEYS for name in header)
 
 
 def ioh_fronts(sheet: Sheet, options: FrontOptions) -> FrontFile:
@@ -53,7 +55,8 @@ def ioh_fronts(sheet: Sheet, options: FrontOptions) -> FrontFile:
     if named:
         function = place.parent.name.removeprefix("data_") if experiment != place.parent else named[1]
         size, instance = f"{int(named[2])}-D", f"{function}{named[3] or ''}_d{named[2]}"
-    runs = list(group_by(range(len(points)), lambda index: sheet.rows[index].section).values())
+    starts = (np.diff([row.section for row in sheet.rows]) > 0) | (np.diff(evaluations) < 0)
+    runs = np.split(np.arange(len(points)), np.flatnonzero(starts) + 1)
     totals = summary.evaluations if summary and len(summary.evaluations) == len(runs) else [None] * len(runs)
     keys = [Key(size, instance, None, str(number)) for number in range(1, len(runs) + 1)]
     unused = [at for at in range(1, len(header)) if at not in columns]

@@ -13,6 +13,7 @@ from studies.storage.front_files.labels import key_columns, label_rows
 from studies.storage.front_files.runs import WHOLE_FILE, FrontFile, FrontOptions, Log, numbered
 from studies.storage.front_files.sheet import Sheet
 from studies.storage.front_files.table import unused_note
+from studies.storage.front_files.vocabulary import KEYS, kind_of
 
 FORMAT = "Optuna"
 _VALUE = re.compile(r"values?(_.+)?")
@@ -23,8 +24,14 @@ _CONSTRAINT = re.compile(r"system_attrs_constraints(:.*)?")
 
 def is_optuna(sheet: Sheet) -> bool:
     header = sheet.header or []
-    return any(map(_VALUE.fullmatch, header)) and bool(
-        {"number", "datetime_complete"} & {*header} or _states(sheet)
+    if not (values := sum(bool(_VALUE.fullmatch(name)) for name in header)):
+        return False
+    if "datetime_complete" in header or _states(sheet):
+        return True
+    others = [name for name in header if not (_VALUE.fullmatch(name) or _OWN.fullmatch(name))]
+    has_params = any(name.startswith("params_") for name in header)
+    return "number" in header and (
+        has_params or (values > 1 and all(kind_of(name) in KEYS for name in others))
     )
 
 
