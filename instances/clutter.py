@@ -39,7 +39,7 @@ def is_units_row(row: Row, roles: dict[str, int]) -> bool:
     """Whether a row gives units. Dashes alone count only where they cannot be a named job's gaps."""
     cells = [str(cell) for cell in _quantities(row, roles)]
     unnamed = NAME not in roles or is_unit(str(row.cell(roles[NAME])))
-    has_words = any(character.isalpha() for character in "".join(cells))
+    has_words = any(character.isalpha() or character in "$€£¥" for character in "".join(cells))
     return all(map(is_unit, cells)) and (has_words or (unnamed and all(cells)))
 
 

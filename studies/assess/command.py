@@ -100,6 +100,7 @@ def assess_fronts(
     if not raised and any(file.format == optuna_trials.FORMAT for file in read):
         doubts.append("Optuna's table has no directions, so all is minimised. If not, give --maximise.")
     doubts += [*plausibility.name_doubts(records), *plausibility.budget_doubts(logged)]
+    doubts += plausibility.history_doubts(logged, records)
     if paired:
         check_pairing(layout.placed, records)
     scales = known.scales(list(dict.fromkeys((one.size, one.instance) for one in records)), names, senses)

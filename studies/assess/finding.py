@@ -59,17 +59,16 @@ def find_files(sources: Sequence[str | Path]) -> Found:
     if not files:
         raise InputError("name at least one file of fronts")
     names = {path: unpacked_name(path).name for path in files.values()}
+    jmetal_folders = {path.parent for path, name in names.items() if JMETAL_FRONT.fullmatch(name)}
     skipped = {}
     for tool, (front, companion) in _COMPANIONS.items():
-        if any(map(front.fullmatch, names.values())):
+        others = [path for path, name in names.items() if not front.fullmatch(name)]
+        if len(others) < len(names):
             skipped[f"that {tool} writes beside its fronts"] = [
                 path
-                for path, name in names.items()
-                if not front.fullmatch(name)
-                and (
-                    companion.fullmatch(name)
-                    or (tool == "jMetal" and _is_jmetal_result(in_folders.get(path)))
-                )
+                for path in others
+                if companion.fullmatch(names[path])
+                or (tool == "jMetal" and _is_jmetal_result(path, in_folders.get(path), jmetal_folders))
             ]
     beside = {path for paths in skipped.values() for path in paths}
     skipped["of documents, pictures or code"] = [
@@ -82,8 +81,11 @@ def find_files(sources: Sequence[str | Path]) -> Found:
     return Found([path for path in names if path not in left_out], notes)
 
 
-def _is_jmetal_result(within: Path | None) -> bool:
-    return within is not None and not _JMETAL_RESULTS.isdisjoint(within.parts[:-1])
+def _is_jmetal_result(path: Path, within: Path | None, folders: set[Path]) -> bool:
+    """An indicator's file has no suffix, and the experiment's tables have folders of their own."""
+    if within is None:
+        return False
+    return (path.parent in folders and not path.suffix) or not _JMETAL_RESULTS.isdisjoint(within.parts[:-1])
 
 
 def _skipped(paths: Sequence[Path], kind: str) -> str:

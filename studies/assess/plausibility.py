@@ -108,6 +108,18 @@ def budget_doubts(runs: Sequence[Logged]) -> Iterator[str]:
             return
 
 
+def history_doubts(runs: Sequence[Logged], records: Sequence[RunRecord]) -> Iterator[str]:
+    """`records` are the `runs` with their dominated points gone. A true history has many of those."""
+    timed = [(run, record) for (run, _), record in zip(runs, records, strict=True) if record.checkpoints]
+    for solver, own in group_by(timed, lambda pair: pair[0].solver).items():
+        rows, kept = (sum(len(np.asarray(pair[side].points)) for pair in own) for side in (0, 1))
+        if rows == kept >= _FEWEST_POINTS * len(own):
+            yield (
+                f"No point of {solver} was ever beaten within its run. If its files hold only the final "
+                "fronts, the verdicts at smaller budgets are void."
+            )
+
+
 def _ranges(records: Sequence[RunRecord], key: Callable[[RunRecord], tuple[Hashable, Hashable]]) -> Ranges:
     stacks = {
         place: np.vstack([np.asarray(run.points) for run in own])

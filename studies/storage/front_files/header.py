@@ -8,6 +8,7 @@ from pathlib import Path
 
 from instances.delimited import SPACES, split_text
 from instances.grid import COMMENT, SURE_COMMENT
+from instances.headers import is_unit
 from instances.instance import InstanceError
 from studies.model.errors import InputError
 from studies.storage.front_files.sheet import Row, Sheet, is_number, whole_number
@@ -64,18 +65,21 @@ def find_table(
     header = _header(above, rows, source, delimiter)
     if header:
         rows = _without_repeats(header, rows)
+        top = next(row for row in above if row.cells is header)
+        header += [""] * (min(written[top.line], len(rows[0].cells)) - len(header))
     # Without a header, the first row may end in an empty cell that other rows fill.
     alike = (row for row in rows if written[row.line] == written[rows[0].line])
     width = len(header) if header else max(len(row.cells) for row in alike)
     rows = _without_summaries(header, rows, notes)
     for row in rows:
-        row.cells.extend([""] * (min(width, written[row.line]) - len(row.cells)))
+        # A worksheet does not store the empty cells at the end of a row.
+        row.cells.extend([""] * ((min(width, written[row.line]) if delimiter else width) - len(row.cells)))
         if len(row.cells) != width:
             raise InputError(
                 f"{source}, row {row.line}: has {len(row.cells)} values, but the rows above have {width}"
             )
     sheet = Sheet(source, place, kind, header, rows, notes=notes)
-    return sheet if header else _with_names_in_comment(sheet, comments, delimiter)
+    return sheet if header else _with_names_in_comment(sheet, comments, delimiter, written[rows[0].line])
 
 
 def _rows(lines: Iterable[tuple[int, list[str]]]) -> tuple[list[Row], list[Row], dict[int, int]]:
@@ -152,6 +156,10 @@ def _has_words(cells: Sequence[str]) -> bool:
 
 def _header(above: list[Row], rows: list[Row], source: str, delimiter: str) -> list[str] | None:
     wide = [row for row in above if len(row.cells) > 1 or is_number(row.cells[0])]
+    if wide and all(map(is_unit, wide[-1].cells)) and (wide[1:] or not "".join(wide[0].cells).isalnum()):
+        wide.pop()
+    if len(wide) == 2 and (len(wide[0].cells) < len(wide[1].cells) or "" in wide[0].cells):
+        wide = wide[1:] if not any(map(is_number, wide[0].cells)) else wide  # The first row groups columns.
     if delimiter == SPACES or len(rows[0].cells) == 1:  # A title has as many cells as words.
         wide = [
             row for row in wide if is_number(row.cells[0]) or len(row.cells) == len(rows[0].cells)
@@ -207,11 +215,14 @@ def _without_summaries(header: list[str] | None, rows: list[Row], notes: list[st
     return [row for row in rows if row.line not in dropped] or rows
 
 
-def _with_names_in_comment(sheet: Sheet, comments: list[Row], delimiter: str) -> Sheet:
+def _with_names_in_comment(sheet: Sheet, comments: list[Row], delimiter: str, written: int) -> Sheet:
     """numpy's savetxt writes the header as a comment, with whatever separator the user typed in it."""
     for comment in reversed([row for row in comments if row.line < sheet.rows[0].line]):
         text = COMMENT.sub("", (delimiter or "\t").join(comment.cells), count=1).strip("#% ")
         for names in (re.split(r"\s*[,;\t|]\s*", text), text.split()):
+            if sheet.width < len(names) == written:
+                missing = [""] * (written - sheet.width)
+                sheet = replace(sheet, rows=[row._replace(cells=row.cells + missing) for row in sheet.rows])
             if len(names) == sheet.width and _are_names(names, sheet):
                 is_alone = all(
                     row.cells == comment.cells for row in comments if row.line > sheet.rows[0].line

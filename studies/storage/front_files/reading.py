@@ -64,7 +64,7 @@ def _text_fronts(content: bytes, source: str, place: Path, options: FrontOptions
         )
     if is_moea(text):
         file = moea_fronts(text, source, place, options)
-    elif is_coco(text):
+    elif is_coco(text) or place.suffix == ".adat":
         file = coco_fronts(text, source, place, options)
     else:
         file = _sheet_fronts(text_sheet(text, source, place), options)

@@ -22,8 +22,9 @@ _MOST_NAMED = 12
 def table_fronts(sheet: Sheet, options: FrontOptions) -> FrontFile:
     """The runs of a sheet, with all that was assumed."""
     header = sheet.header
-    if repeated := [name for name in header or () if name and (header or []).count(name) > 1]:
-        raise InputError(f"{sheet.source}: the header names the column {repeated[0]!r} twice")
+    for at, name in enumerate(header or ()):
+        if name and name in (header or [])[:at] and (words.kind_of(name) or not sheet.holds_text(at)):
+            raise InputError(f"{sheet.source}: the header names the column {name!r} twice")
     doubts: list[str] = []
     given = _given_columns(sheet, options)
     keys = key_columns(sheet, given, options.runs)
@@ -70,11 +71,13 @@ def unused_note(sheet: Sheet, unused: Sequence[int]) -> list[str]:
 def _given_columns(sheet: Sheet, options: FrontOptions) -> list[int]:
     """The objectives' columns, if the options leave no doubt about them."""
     keys = {at for own in key_columns(sheet, (), options.runs).values() for at in own}
-    unnamed = [] if sheet.header else candidates(sheet, keys)
+    unnamed = candidates(sheet, keys) if options.expected or not sheet.header else []
     names = {name.casefold() for name in sheet.header or ()}
     if options.expected and names >= {name.casefold() for name in options.expected}:
         return wanted_columns(sheet, options.expected, ())
-    if len(unnamed) == len(options.expected) > 0 or (options.is_bare and not options.objectives):
+    if len(unnamed) == len(options.expected) > 0 or (
+        options.is_bare and not options.objectives and not sheet.header
+    ):
         return unnamed
     return wanted_columns(sheet, options.objectives, unnamed) if options.objectives else []
 

@@ -22,7 +22,7 @@ def grid(solvers="ab", instances="xy", runs=3):
 
 
 def test_a_jmetal_experiment_needs_no_option(gather):
-    beside = ["VAR{r}.csv", "HV", "IGD+", "BEST_HV_FUN.csv", "MEDIAN_EP_VAR.csv"]
+    beside = ["VAR{r}.csv", "HV", "MyIndicator", "BEST_HV_FUN.csv", "MEDIAN_EP_VAR.csv"]
     files = tree("data/{s}/{i}/FUN{r}.csv") | {"QualityIndicatorSummary.csv": "a,b", "latex/HV.tex": "x"}
     for name in beside:
         files |= tree("data/{s}/{i}/" + name)

@@ -60,6 +60,7 @@ SAME_RUNS = {
     "repeated header.csv": "".join("a,b\n" + text(run, ",") for run in RUNS),
     "spaces after commas.csv": PISA.replace(" ", ", "),
     "tabs and spaces.txt": PISA.replace(" ", "\t", 3),
+    "units.csv": ",Goals,\n" + LONG.replace("time\n", "time\n,EUR,[s]\n"),
     "total.csv": LONG + "Total,5.5,6.5\nMean,0.55,0.65\n",
     "marked runs.csv": LONG.replace("\n1,", "\n#1,").replace("\n2,", "\n#2,"),
     "remarks.csv": beside("Remarks", ["ok", "", "see 3", "7", *[""] * 6]),
@@ -75,7 +76,9 @@ SAME_RUNS = {
     "runs.npz": saved(np.savez_compressed, *RUNS),
     "columns.npz": saved(np.savez, **dict(zip(("seed", "f1", "f2"), np.transpose(ROWS), strict=True))),
     "result.npz": saved(np.savez, X=np.ones((10, 4)), F=np.array(ROWS)[:, 1:], run=np.array(ROWS)[:, 0]),
-    "a.xlsx": workbook(Notes=[["by me"]], Data=[["Fronts"], ["Run", "Cost", "Time"], *ROWS, ["Sum", 1, 2]]),
+    "a.xlsx": workbook(
+        Notes=[["by me"]], Data=[["Fronts"], ["Run", "Cost", "Time", "Note"], *ROWS, ["Sum", 1, 2]]
+    ),
     "sheets.xlsx": workbook(run1=RUNS[0], run2=RUNS[1]),
 }
 

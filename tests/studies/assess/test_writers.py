@@ -164,6 +164,11 @@ def test_a_column_of_evaluations_or_time_gives_verdicts_by_budget(gather, tmp_pa
     assert (data.runs[0].evaluations, data.runs[0].cpu_seconds) in ((1000, None), (None, 1))
 
 
+def test_final_fronts_with_the_moment_of_each_find_are_doubted_as_a_history(gather):
+    data = gather({"a.csv": "evaluations,a,b\n" + text([(3**n, *p) for n, p in enumerate(front())], ",")})
+    assert "only the final fronts" in data.flags[0]
+
+
 def test_the_report_repeats_how_the_files_were_read(gather, tmp_path):
     data = gather({"<b>.csv": "a,b,<i>\n1,2,x\n2,1,\n"}, runs="file")
     page = write_report(data, tmp_path / "report", figures=False).path.read_text()

@@ -8,6 +8,8 @@ from datetime import datetime
 
 import numpy as np
 
+from instances.numbers import quote
+from studies.model.errors import InputError
 from studies.storage.front_files.columns import wanted_columns
 from studies.storage.front_files.labels import key_columns, label_rows
 from studies.storage.front_files.runs import WHOLE_FILE, FrontFile, FrontOptions, Log, numbered
@@ -19,14 +21,21 @@ FORMAT = "Optuna"
 _VALUE = re.compile(r"values?(_.+)?")
 _OWN = re.compile(r"|number|state|duration|datetime_\w+|(params|user_attrs|system_attrs)_.*")
 _NUMBER = re.compile(r"(?<![\w.])-?(?:inf|[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?)")
+_STATES = {
+    "COMPLETE": "",
+    "FAIL": "failed",
+    "PRUNED": "pruned",
+    "RUNNING": "unfinished",
+    "WAITING": "unfinished",
+}
 _CONSTRAINT = re.compile(r"system_attrs_constraints(:.*)?")
 
 
 def is_optuna(sheet: Sheet) -> bool:
-    header = sheet.header or []
+    header = _names(sheet)
     if not (values := sum(bool(_VALUE.fullmatch(name)) for name in header)):
         return False
-    if "datetime_complete" in header or _states(sheet):
+    if "datetime_complete" in header or not _STATES.keys().isdisjoint(_states(sheet) or ()):
         return True
     others = [name for name in header if not (_VALUE.fullmatch(name) or _OWN.fullmatch(name))]
     has_params = any(name.startswith("params_") for name in header)
@@ -37,7 +46,7 @@ def is_optuna(sheet: Sheet) -> bool:
 
 def optuna_fronts(sheet: Sheet, options: FrontOptions) -> FrontFile:
     """A study is a run, and a trial an evaluation. Where a trial's number returns, another study begins."""
-    header = sheet.header or []
+    header = _names(sheet)
     own = [at for at, name in enumerate(header) if _VALUE.fullmatch(name)]
     columns = wanted_columns(sheet, options.objectives, ()) if options.objectives else own
     keys = key_columns(sheet, columns, options.runs)
@@ -71,7 +80,7 @@ def optuna_fronts(sheet: Sheet, options: FrontOptions) -> FrontFile:
         sheet.source,
         sheet.place,
         FORMAT,
-        tuple(header[at] for at in columns),
+        tuple((sheet.header or header)[at] for at in columns),
         runs,
         logs,
         labelled="run" in keys,
@@ -84,14 +93,15 @@ def optuna_fronts(sheet: Sheet, options: FrontOptions) -> FrontFile:
     )
 
 
+def _names(sheet: Sheet) -> list[str]:
+    return [name.casefold().replace(" ", "_") for name in sheet.header or ()]
+
+
 def _states(sheet: Sheet) -> list[str] | None:
-    header = sheet.header or []
-    states = (
-        [cell.removeprefix("TrialState.") for cell in sheet.cells(header.index("state"))]
-        if "state" in header
-        else []
-    )
-    return states if {"COMPLETE", "FAIL", "PRUNED"} & set(states) else None
+    """What became of each trial, if the sheet says."""
+    if "state" not in (header := _names(sheet)):
+        return None
+    return [cell.upper().removeprefix("TRIALSTATE.") for cell in sheet.cells(header.index("state"))]
 
 
 def _studies(sheet: Sheet, numbers: np.ndarray | None, groups: Iterable[list[int]]) -> list[int]:
@@ -112,11 +122,13 @@ def _studies(sheet: Sheet, numbers: np.ndarray | None, groups: Iterable[list[int
 
 def _faults(sheet: Sheet, objectives: list[int]) -> Iterator[str]:
     """For each trial, why it gives no point, or "". A constraint is violated above 0."""
-    constraints = [at for at, name in enumerate(sheet.header or ()) if _CONSTRAINT.fullmatch(name)]
+    constraints = [at for at, name in enumerate(_names(sheet)) if _CONSTRAINT.fullmatch(name)]
     for row, state in zip(sheet.rows, _states(sheet) or [""] * len(sheet.rows), strict=True):
         values = (text for at in constraints for text in _NUMBER.findall(row.cells[at]))
-        if state not in ("", "COMPLETE"):
-            yield {"FAIL": "failed", "PRUNED": "pruned"}.get(state, "unfinished")
+        if state and state not in _STATES:
+            raise InputError(f"{sheet.source}, row {row.line}: {quote(state)} is no state of an Optuna trial")
+        if state and _STATES[state]:
+            yield _STATES[state]
         elif not state and not any(row.cells[at] for at in objectives):
             yield "failed"
         else:
@@ -125,7 +137,7 @@ def _faults(sheet: Sheet, objectives: list[int]) -> Iterator[str]:
 
 def _seconds(sheet: Sheet, rows: list[int], done: list[int]) -> np.ndarray | None:
     """When each of the `done` trials ended, counted from the study's start."""
-    header = sheet.header or []
+    header = _names(sheet)
     try:
         began, ended = header.index("datetime_start"), header.index("datetime_complete")
         start = min(
