@@ -9,6 +9,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from instances.durations import SECONDS
+
 COLUMNS = ("processing", "release", "due", "alpha", "beta")
 MAX_JOBS = 100_000
 MAX_WEIGHT_SUM = 2**30
@@ -84,6 +86,8 @@ class Instance:
         if len(set(lengths.values())) > 1:
             raise InstanceError(f"{self.name}: the columns differ in length: {lengths}")
         check_job_count(lengths["processing"], self.name)
+        if self.start is not None and self.time_unit not in SECONDS:
+            raise InstanceError(f"{self.name}: a start needs a time_unit out of {', '.join(SECONDS)}")
         for scale in (self.time_scale, self.weight_scale):
             if str(scale).rstrip("0") != "1":
                 raise InstanceError(f"{self.name}: a scale must be a power of ten, not {scale!r}")

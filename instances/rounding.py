@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from math import floor, lcm, log10
+from math import floor, fsum, lcm, log10
 from statistics import median_low
 
-from instances.headers import ALPHA, BETA, PROCESSING, TIMES
-from instances.instance import MAX_WEIGHT_SUM, overflows, weight_sum
+from instances.headers import ALPHA, BETA, DUE, PROCESSING, RELEASE, TIMES
+from instances.instance import MAX_OBJECTIVE, MAX_WEIGHT_SUM
 from instances.numbers import Number
 
 Values = dict[str, list[Number]]
@@ -37,32 +37,34 @@ def rounded_to_fit(values: Values, notices: list[str]) -> Values:
     """`values` with computed times or weights rounded until they fit, unless that would distort them."""
     groups = {"times": (TIMES, values[PROCESSING]), "weights": (WEIGHTS, values[ALPHA] + values[BETA])}
     magnitudes = {
-        name: floor(log10(median_low([value for value in typical if value] or [1]))) + 1
+        name: floor(log10(median_low([float(value) for value in typical if value] or [1]))) + 1
         for name, (roles, typical) in groups.items()
         if any(_is_computed(value) for role in roles for value in values[role])
     }
     digits = dict.fromkeys(magnitudes, _MOST_DIGITS)
-    rounded, stale = dict(values), set(digits)
+    scales = {name: scaled(values, roles)[0] for name, (roles, _) in groups.items() if name not in digits}
+    size = len(values[PROCESSING])
+    weight = max(fsum(values[role]) for role in WEIGHTS)
+    horizon = float(max(*values[RELEASE], *values[DUE])) + fsum(values[PROCESSING])
     while digits and min(digits.values()) >= _FEWEST_DIGITS:
         places = {name: max(0, digits[name] - magnitudes[name]) for name in digits}
-        for name in stale:
-            for role in groups[name][0]:
-                rounded[role] = [round(Fraction(value), places[name]) for value in values[role]]
-        weights = scaled(rounded, WEIGHTS)[1]
-        if weight_sum(weights) >= MAX_WEIGHT_SUM:
-            if "weights" not in digits:
-                break
-            name = "weights"
-        elif overflows(scaled(rounded, TIMES)[1] | weights):
-            name = max(digits, key=digits.__getitem__)
+        scales |= {name: 10**count for name, count in places.items()}
+        # Each value may be rounded up, so the sums get one unit more for each.
+        most_weight = weight * scales["weights"] + size
+        if most_weight >= MAX_WEIGHT_SUM and "weights" in digits:
+            digits["weights"] -= 1
+        elif most_weight * (horizon * scales["times"] + size + 1) >= MAX_OBJECTIVE:
+            digits[max(digits, key=digits.__getitem__)] -= 1
         else:
             notices += [
                 f"The {name} have too many digits to solve exactly, so they are rounded to {count} decimals."
                 for name, count in places.items()
             ]
-            return rounded
-        digits[name] -= 1
-        stale = {name}
+            return values | {
+                role: [round(Fraction(value), count) for value in values[role]]
+                for name, count in places.items()
+                for role in groups[name][0]
+            }
     return values
 
 

@@ -191,6 +191,7 @@ def _seconds(column: Column, role: str, values: Sequence[Written], axis: _Axis) 
     unit, mark, order, start, start_is_given = axis
     own_unit = time_unit(column.header) or unit
     has_dates = any(isinstance(value, WrittenDate) for value in values)
+    has_clocks = start and any(isinstance(value, timedelta) for value in values)
     for job, value in enumerate(values):
         if isinstance(value, WrittenDate):
             assert start is not None
@@ -208,6 +209,8 @@ def _seconds(column: Column, role: str, values: Sequence[Written], axis: _Axis) 
                 start.replace(hour=0, minute=0, second=0, microsecond=0) - start if start else timedelta()
             )
             yield _length(value + midnight)
+        elif has_clocks:
+            raise _error(column, job, "is no time of day, as others in its column are. Write them as dates")
         elif isinstance(value, WrittenDuration):
             yield _duration(column, job, value, mark)
         elif own_unit in SECONDS:

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from instances.containers import unpacked_name
 from instances.options import check_encoding
-from studies.assess import plausibility
 from studies.assess.account import account, file_records
 from studies.assess.finding import JMETAL_FRONT, find_files
 from studies.assess.layout import INSTANCE_FOLDERS, SOLVER_FOLDERS, lay_out
 from studies.assess.objectives import align, directions
+from studies.assess.plausibility import check_reading
 from studies.assess.progress import WHOLE_BUDGET, with_progress
 from studies.assess.records import check_pairing, to_records
 from studies.assess.references import PerInstance, known_references, option_words
@@ -24,7 +24,6 @@ from studies.report.output import LISTING
 from studies.report.writer import write_report
 from studies.storage.front_files.reading import read_tables
 from studies.storage.front_files.runs import FrontFile, FrontOptions
-from studies.storage.front_files.writers import optuna_trials
 
 _TITLE = "Assessment of fronts"
 
@@ -84,7 +83,6 @@ def assess_fronts(
     if not paths:
         raise InputError(f"--reference {reference} holds all the files of fronts, which leaves no runs")
     _check_out(out, paths)
-    are_exported = all(map(_is_exported, paths))
     names, read = align([file for path in paths for file in _read(path, options)], wanted)
     senses, doubts = directions(read, names, wanted, raised)
     folders = SOLVER_FOLDERS if solver_folders else INSTANCE_FOLDERS if instance_folders else None
@@ -92,15 +90,9 @@ def assess_fronts(
     logged = to_records(layout.placed)
     records = with_progress(logged, senses)
     known = known_references(reference, reference_point, bounds, unscaled, encoding)
-    if not (options.runs or are_exported):
-        plausibility.check_single_points(layout.placed, senses)
-        doubts += plausibility.single_point_doubts(logged, len(names))
-    if not are_exported:
-        doubts += plausibility.scale_doubts(records, layout, is_known=bool(known.fronts or known.point))
-    if not raised and any(file.format == optuna_trials.FORMAT for file in read):
-        doubts.append("Optuna's table has no directions, so all is minimised. If not, give --maximise.")
-    doubts += [*plausibility.name_doubts(records), *plausibility.budget_doubts(logged)]
-    doubts += plausibility.history_doubts(logged, records)
+    if not all(map(_is_exported, paths)):
+        is_known = bool(known.fronts or known.point)
+        doubts += check_reading(layout, logged, records, senses, runs_given=bool(runs), scale_known=is_known)
     if paired:
         check_pairing(layout.placed, records)
     scales = known.scales(list(dict.fromkeys((one.size, one.instance) for one in records)), names, senses)

@@ -7,6 +7,7 @@ from studies.model.errors import InputError
 from studies.model.notices import suggest
 from studies.storage.front_files.columns import is_column_number
 from studies.storage.front_files.runs import FrontFile
+from studies.storage.front_files.writers import optuna_trials
 
 
 def align(files: Sequence[FrontFile], given: Sequence[str]) -> tuple[tuple[str, ...], list[FrontFile]]:
@@ -45,7 +46,10 @@ def directions(
             raise InputError(
                 f"{declaring[0].source} and {file.source} differ in what they maximise. Assess them apart"
             )
-    return list(declaring[0].maximise or ()) if declaring else [False] * len(names), []
+    if declaring:
+        return list(declaring[0].maximise or ()), []
+    doubt = "Optuna's table has no directions, so every objective is minimised. For others, give --maximise."
+    return [False] * len(names), [doubt] * any(file.format == optuna_trials.FORMAT for file in files)
 
 
 def _folded(names: Sequence[str]) -> frozenset[str]:

@@ -24,7 +24,26 @@ Ranges = dict[tuple[Hashable, Hashable], np.ndarray]
 """The least and the greatest value of each objective, by instance and solver."""
 
 
-def check_single_points(placed: Sequence[Placed], maximise: Sequence[bool]) -> None:
+def check_reading(
+    layout: Layout,
+    runs: Sequence[Logged],
+    records: Sequence[RunRecord],
+    maximise: Sequence[bool],
+    *,
+    runs_given: bool,
+    scale_known: bool,
+) -> Iterator[str]:
+    """The doubts about `runs` as they were read, and about the `records` that were made of them."""
+    if not runs_given:
+        _check_single_points(layout.placed, maximise)
+        yield from _single_point_doubts(runs, len(maximise))
+    yield from _scale_doubts(records, layout, is_known=scale_known)
+    yield from _name_doubts(records)
+    yield from _budget_doubts(runs)
+    yield from _history_doubts(runs, records)
+
+
+def _check_single_points(placed: Sequence[Placed], maximise: Sequence[bool]) -> None:
     """Runs of one point each that together form a front are more likely one run that was split."""
     signs = np.where(maximise, -1, 1)
     for file in (one.file for one in placed if one.file.runs_by and len(signs) > 1):
@@ -38,7 +57,7 @@ def check_single_points(placed: Sequence[Placed], maximise: Sequence[bool]) -> N
                 )
 
 
-def single_point_doubts(runs: Sequence[Logged], objectives: int) -> Iterator[str]:
+def _single_point_doubts(runs: Sequence[Logged], objectives: int) -> Iterator[str]:
     for solver, own in group_by((record for record, _ in runs), lambda record: record.solver).items():
         if objectives > 1 and len(own) > 1 and all(len(np.asarray(run.points)) == 1 for run in own):
             yield (
@@ -47,7 +66,7 @@ def single_point_doubts(runs: Sequence[Logged], objectives: int) -> Iterator[str
             )
 
 
-def name_doubts(records: Sequence[RunRecord]) -> Iterator[str]:
+def _name_doubts(records: Sequence[RunRecord]) -> Iterator[str]:
     solvers = list({record.solver for record in records})
     if all(record.instance == ONLY_INSTANCE for record in records) and look_crossed(solvers, "_"):
         yield (
@@ -61,7 +80,7 @@ def name_doubts(records: Sequence[RunRecord]) -> Iterator[str]:
         )
 
 
-def scale_doubts(records: Sequence[RunRecord], layout: Layout, *, is_known: bool) -> Iterator[str]:
+def _scale_doubts(records: Sequence[RunRecord], layout: Layout, *, is_known: bool) -> Iterator[str]:
     """Solvers of one instance find values of one scale. If only the other layout gives that, it stops.
 
     Where the scale `is_known` from a reference, the report itself tells of runs that do not fit it.
@@ -93,7 +112,7 @@ def scale_doubts(records: Sequence[RunRecord], layout: Layout, *, is_known: bool
         )
 
 
-def budget_doubts(runs: Sequence[Logged]) -> Iterator[str]:
+def _budget_doubts(runs: Sequence[Logged]) -> Iterator[str]:
     """Only a stated total counts. The last row of a log may lie long before the run's end."""
     stated = [(record, total) for record, log in runs if log and (total := log.stated_evaluations)]
     for (_, instance), own in group_by(stated, lambda run: (run[0].size, run[0].instance)).items():
@@ -108,7 +127,7 @@ def budget_doubts(runs: Sequence[Logged]) -> Iterator[str]:
             return
 
 
-def history_doubts(runs: Sequence[Logged], records: Sequence[RunRecord]) -> Iterator[str]:
+def _history_doubts(runs: Sequence[Logged], records: Sequence[RunRecord]) -> Iterator[str]:
     """`records` are the `runs` with their dominated points gone. A true history has many of those."""
     timed = [(run, record) for (run, _), record in zip(runs, records, strict=True) if record.checkpoints]
     for solver, own in group_by(timed, lambda pair: pair[0].solver).items():
