@@ -13,7 +13,8 @@ from studies.report.wording import ALL_INSTANCES
 ONLY_INSTANCE = "instance"
 # jMetal calls its fronts FUN0, FUN1 and so on.
 _RUN_FILE = re.compile(
-    r"(?:(.*?)[-_. ])?(?:run|seed|rep|trial|fun)[-_. =]?([0-9]{1,18})(?:\.[a-z]+)?", re.IGNORECASE
+    r"(?:(.*?)[-_. ])?(?:run|seed|rep|trial|fun|(?<=_)(?-i:S))[-_. =]?([0-9]{1,18})(?:\.[a-z]+)?",
+    re.IGNORECASE,
 )
 _JMETAL_LABEL = re.compile(r"FUN\.([^.\d][^.]*)\.([^.]*[A-Z\d][^.]*)(\.[a-z]+)?")
 _FEWEST_NUMBERED = 3

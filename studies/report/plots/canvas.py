@@ -244,7 +244,9 @@ def fit_scale(axis: Axis, values: Sequence[float] | np.ndarray) -> None:
     set_scale = axis.axes.set_xscale if axis is axis.axes.xaxis else axis.axes.set_yscale
     if len(positive) == len(values):
         set_scale("log")
-        axis.set_major_locator(LogLocator(numticks=5))
+        # Under two decades, there may be only one power of ten to go by.
+        is_short = min(positive) >= 2e-3 and max(positive) < min(100 * min(positive), 5e4)
+        axis.set_major_locator(LogLocator(subs=(1, 3)) if is_short else LogLocator(numticks=5))
     else:
         least, most = math.floor(math.log10(min(positive))), math.floor(math.log10(max(positive)))
         least, step = max(least, most - 6), math.ceil(min(most - least + 1, 7) / 3)

@@ -46,10 +46,12 @@ def array_sheets(content: bytes, source: str, place: Path, chosen: str | None, n
     if not tables:
         raise InputError(f"{source}: holds no points. None of its arrays has rows")
     folder = place.with_suffix("")
-    return [
+    sheets = [
         _sheet(array, f"{source}, array {name!r}", folder / f"{re.sub(r'^arr_(?=[0-9]+$)', 'run', name)}.npy")
         for name, array in tables.items()
     ]
+    notes = ["If the arrays are the columns of one table, name them with --objectives."] * is_flat
+    return [replace(sheet, notes=[*sheet.notes, *notes]) for sheet in sheets]
 
 
 def _load(content: bytes, source: str) -> dict[str, np.ndarray]:

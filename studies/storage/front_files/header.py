@@ -219,6 +219,7 @@ def _with_names_in_comment(sheet: Sheet, comments: list[Row], delimiter: str, wr
     """numpy's savetxt writes the header as a comment, with whatever separator the user typed in it."""
     for comment in reversed([row for row in comments if row.line < sheet.rows[0].line]):
         text = COMMENT.sub("", (delimiter or "\t").join(comment.cells), count=1).strip("#% ")
+        text = re.sub(r"^(columns|fields|header)\s*:\s*", "", text, flags=re.IGNORECASE)
         for names in (re.split(r"\s*[,;\t|]\s*", text), text.split()):
             if sheet.width < len(names) == written:
                 missing = [""] * (written - sheet.width)

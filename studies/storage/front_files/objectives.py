@@ -128,6 +128,13 @@ def _other_meanings(points: np.ndarray, labels: Labels, *, has_header: bool) -> 
     may_stay = width == 2 or len(counters) == width
     if counters and not (may_stay and all(patterns.is_front(points[rows]) for rows in runs)):
         yield counters[0], "number the rows"
+    for index, values in enumerate(points.T if width > 2 else ()):
+        rest = np.delete(points, index, axis=1)
+        if patterns.counts_with_gaps(values, runs) and not patterns.is_whole(rest):
+            # An objective by which the rows are sorted would be needed to make them a front, and suffice.
+            fronts = [all(patterns.is_front(own[rows]) for rows in runs) for own in (rest, points)]
+            if fronts != [False, True]:
+                yield index, "number the rows"
     is_wide = width > _MOST_UNNAMED and not has_header
     for index, values in enumerate(points.T if width > 2 else ()):
         if patterns.is_fixed(values, runs) and (is_wide or np.ptp(values)):

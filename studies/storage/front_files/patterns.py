@@ -37,6 +37,12 @@ def counts_rows(values: np.ndarray, runs: Runs) -> bool:
     return is_whole(values) and (counts([values]) or counts([values[rows] for rows in runs]))
 
 
+def counts_with_gaps(values: np.ndarray, runs: Runs) -> bool:
+    """Whether these are whole numbers that rise from each row to the next, in runs of some length."""
+    is_long = max(map(len, runs)) >= _FEWEST_SPACED
+    return is_long and is_whole(values) and all((np.diff(values[rows]) > 0).all() for rows in runs)
+
+
 def blocks_in(values: np.ndarray) -> int:
     """How many stretches of one whole number there are; 0 if a number returns, or most stand alone."""
     blocks = 1 + np.count_nonzero(np.diff(values))

@@ -7,7 +7,18 @@ KEYS = {
     "size": ("size", "group"),
     "instance": ("instance", "problem", "inst", "dataset", "benchmark"),
     "solver": ("solver", "algorithm", "algo", "alg", "method", "optimizer", "optimiser"),
-    "run": ("run", "replicate", "replication", "repetition", "repeat", "rep", "trial", "set", "seed"),
+    "run": (
+        "run",
+        "replicate",
+        "replication",
+        "repetition",
+        "repeat",
+        "rep",
+        "trial",
+        "set",
+        "seed",
+        "randomseed",
+    ),
 }
 EVALUATIONS, CPU_SECONDS, STEP, INDEX = "evaluations", "CPU seconds", "step", "index"
 # A column of these kinds may also be an objective. Its values and its neighbours decide.

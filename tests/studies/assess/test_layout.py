@@ -47,7 +47,7 @@ def test_jmetalpy_gives_each_runs_time(gather):
         ("{i}/{s}/FUN{r}.csv", {"instance_folders": True}, 3),
         ("{s}/{i}/seed_{r}/front.txt", {"solver_folders": True}, 3),
         ("{s}/{i}/{r}.txt", {"solver_folders": True}, 3),
-        ("{i}/{s}_run{r}.txt", {}, 3),
+        ("{i}/{s}_S{r}.txt", {}, 3),
         ("{s}/group-{i}/{i}.txt", {"solver_folders": True}, 1),
     ],
 )

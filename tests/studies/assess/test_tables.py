@@ -116,6 +116,12 @@ TWO_READINGS = {
         RUNS[:1],
     ),
     "named counter": (beside("k", [4, 2, 1, 3, 5] * 2), "'k' could number", {"objectives": "cost,3"}, RUNS),
+    "counter with gaps": (
+        "k,a,b\n" + text([(n * n, *p) for n, p in enumerate(front(count=8))], ","),
+        "'k' could number the rows",
+        {"objectives": "a,b"},
+        [front(count=8)],
+    ),
     "seeds": (text([(a, b, 17 * r) for r, a, b in ROWS]), "--runs 3", {"runs": 3}, RUNS),
     "folds": (LONG.replace("run", "fold"), "--runs fold", {"runs": "Fold"}, RUNS),
     "setting": (beside("population", [50] * 5 + [80] * 5), "whole run", {"objectives": [2, 3]}, RUNS),
