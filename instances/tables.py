@@ -124,6 +124,8 @@ def _shape_row(body: Grid, options: ReadOptions, notices: list[str]) -> Row | No
     stated = [Row(0, [cell]).lone_count for cell in first.filled]
     if not rows or len(stated) != 2 or None in stated:
         return None
+    if len(first.cells) > 2 and len(set(options.roles_by_position) - {NAME, None}) <= 2:
+        return None  # It is a whole job, whose other cells are empty.
     height, width = len(rows), len(rows[0].filled)
     if width == 2 and not (stated == [height, 2] and _shape_is_meant(body, height, options)):
         return None

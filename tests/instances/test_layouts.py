@@ -39,6 +39,10 @@ def test_further_layouts_give_the_same_jobs(read, content, options):
     assert jobs_of(read(content, **options)) == [(3, 0, 5, 7, 7), (4, 0, 9, 2, 2)]
 
 
+def test_a_first_job_with_an_empty_cell_is_not_the_shape_of_the_table(read):
+    assert read("2,3,\n4,9,rush\n5,8,late\n", columns="p,d,-").size == 3
+
+
 @pytest.mark.parametrize(
     ("content", "columns", "cause"),
     [

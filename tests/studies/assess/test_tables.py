@@ -177,6 +177,11 @@ def test_a_column_that_numbers_trials_does_not_split_the_front(gather, name):
     assert "--runs 1" in data.flags[0]
 
 
+@pytest.mark.parametrize("content", ["0.5\n\n0.25\n\n2\n", "best value\n0.5\n0.25\n2\n"])
+def test_a_single_column_is_one_objective(gather, content):
+    assert points_of(gather({"a.txt": content})) == [[[0.5]], [[0.25]], [[2]]]
+
+
 def test_runs_of_one_point_are_doubted(gather):
     assert "single point" in gather({"a.txt": "1 2\n\n2 3\n\n0 5\n"}).flags[0]
 
