@@ -40,7 +40,7 @@ def test_further_layouts_give_the_same_jobs(read, content, options):
 
 
 def test_a_first_job_with_an_empty_cell_is_not_the_shape_of_the_table(read):
-    assert read("2,3,\n4,9,rush\n5,8,late\n", columns="p,d,-").size == 3
+    assert read("2,3,\n4,9,rush\n5,8,spare\n", columns="p,d,-").size == 3
 
 
 @pytest.mark.parametrize(
