@@ -3,10 +3,13 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from datetime import datetime
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+
+from instances.durations import SECONDS
 
 COLUMNS = ("processing", "release", "due", "alpha", "beta")
 MAX_JOBS = 100_000
@@ -34,6 +37,7 @@ class Instance:
         beta: The weight of its tardiness.
         job_names: What the user calls the jobs.
         time_unit: The unit of the user's times, if it is known.
+        start: The date and time that time 0 stands for, if the jobs came with dates.
     """
 
     name: str
@@ -46,6 +50,7 @@ class Instance:
     time_scale: int = 1
     weight_scale: int = 1
     time_unit: str = ""
+    start: datetime | None = None
 
     def __post_init__(self) -> None:
         columns = {column: self._whole_numbers(column) for column in COLUMNS}
@@ -81,6 +86,8 @@ class Instance:
         if len(set(lengths.values())) > 1:
             raise InstanceError(f"{self.name}: the columns differ in length: {lengths}")
         check_job_count(lengths["processing"], self.name)
+        if self.start is not None and self.time_unit not in SECONDS:
+            raise InstanceError(f"{self.name}: a start needs a time_unit out of {', '.join(SECONDS)}")
         for scale in (self.time_scale, self.weight_scale):
             if str(scale).rstrip("0") != "1":
                 raise InstanceError(f"{self.name}: a scale must be a power of ten, not {scale!r}")
