@@ -2,10 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint reference
+.PHONY: demo install-test test lint reference
 
 demo: $(VENV)/.installed
 	$(BIN)/paretune run quick --out demo
+
+install-test: $(VENV)/.installed-test
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
@@ -27,5 +29,5 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/.installed-test: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q -e '.[test]'
+	$(BIN)/pip install -q $(PIP_FLAGS) -e '.[test]'
 	touch $@ $(VENV)/.installed

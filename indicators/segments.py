@@ -2,6 +2,8 @@
 
 The dominated region is bounded below by a falling, piecewise linear outline. Each segment alone
 has an outline of three pieces; merging outlines in pairs gives that of the union in O(m log m).
+
+Each process compiles the two small kernels anew: a cache on a shared disk could fail or hold the wrong code.
 """
 
 import numpy as np
@@ -44,13 +46,13 @@ def dominated_area(outline: np.ndarray, limit: float) -> float:
 Lines = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
-@njit(cache=True)
+@njit
 def _height(lines: Lines, line: int, x: float) -> float:
     anchor_x, anchor_y, slope = lines
     return anchor_y[line] + slope[line] * (x - anchor_x[line])
 
 
-@njit(cache=True)
+@njit
 def _merge_pairs(
     starts: np.ndarray, owners: np.ndarray, offsets: np.ndarray, lines: Lines, limit: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

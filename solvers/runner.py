@@ -4,11 +4,11 @@ Slices only pause the search, so a run depends on its evaluations alone and not 
 """
 
 import math
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from instances import Instance
 from solvers.budget import MAX_EVALUATIONS, Budget
+from solvers.clock import Clock, cpu_clock
 from solvers.compiled.archive import with_room
 from solvers.compiled.assembly import Search
 from solvers.compiled.points import objectives
@@ -21,12 +21,12 @@ _SHORTEST_SHARE = 0.002  # of the time up to the next stop, which bounds the ove
 class Runner:
     """One run. `clock` gives CPU seconds; `spent` is the time that an abandoned attempt has used."""
 
-    def __init__(
-        self, search: Search, spent: float = 0.0, clock: Callable[[], float] = time.thread_time
-    ) -> None:
+    def __init__(self, search: Search, spent: float = 0.0, clock: Clock | None = None) -> None:
         self._advance, self._archive = search
         self._advance(self._archive, 0, 0)  # compiles, before the clock starts
-        self._clock, self._started = clock, clock() - spent
+        self._clock = clock or cpu_clock()
+        self._started = self._clock() - spent
+        self._untimed_steps = 0
         self._steps, self._seconds_per_step, self._is_over = 0, math.inf, False
 
     @property
@@ -69,5 +69,7 @@ class Runner:
         self._is_over = taken < 0
         if taken > 0:
             self._steps += taken
-            self._seconds_per_step = max((later - now) / taken, 1e-9)
+            self._untimed_steps += taken
+            if later > now:  # A coarse clock stands still, which does not make steps free.
+                self._seconds_per_step, self._untimed_steps = (later - now) / self._untimed_steps, 0
         return later

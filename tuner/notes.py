@@ -4,7 +4,7 @@ import io
 import zipfile
 from collections.abc import Callable, MutableMapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,8 +20,12 @@ def recall(
         return work_out()
     if (note := notes.get(name, b"")).startswith(evidence):
         with suppress(ValueError, EOFError, zipfile.BadZipFile):
-            return dict(np.load(io.BytesIO(note[len(evidence) :]), allow_pickle=False))
+            arrays = dict(np.load(io.BytesIO(note[len(evidence) :]), allow_pickle=False))
+            arrays.pop(
+                "allow_pickle", None
+            )  # An earlier release's option, which numpy 2.0 saved as an array.
+            return arrays
     arrays, stream = work_out(), io.BytesIO()
-    np.savez(stream, allow_pickle=False, **arrays)
+    np.savez(stream, **cast(Any, arrays))
     notes[name] = evidence + stream.getvalue()
     return arrays

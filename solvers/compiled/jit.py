@@ -6,6 +6,7 @@ an argument, and `compiled` gives Python a way in.
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -15,6 +16,8 @@ import numba
 import numpy as np
 from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
+
+from solvers.compiled.cache import SharedCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Integers: TypeAlias = NDArray[np.int64]
@@ -80,8 +83,7 @@ def records(shape: int | tuple[int, ...], **fields: type) -> Records:
 def compiled(function: Function, *actors: tuple[Any, ...]) -> Function:
     """`function` as Python calls it: compiled at the first call, cached on disk, free of the GIL.
 
-    `actors` are the arguments whose classes select roles. Each combination gets a cache file of its own,
-    because numba mixes up the entries of one file when two processes write it at once.
+    `actors` are the arguments whose classes select roles. Each combination is cached under a name of its own.
     """
     return _dispatcher(function, _class_names(actors))
 
@@ -102,10 +104,10 @@ def _dispatcher(function: Any, variant: str) -> Any:
     # With a hash of every kernel in the name, an edited callee is never served stale.
     copy = FunctionType(function.__code__, function.__globals__, function.__name__)
     copy.__qualname__ += "_" + hashlib.sha256(_sources() + variant.encode()).hexdigest()[:12]
-    try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(copy)
-    except RuntimeError:  # no folder to cache in is writable
-        return numba.njit(nogil=True, **_OPTIONS)(copy)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(copy)
+    with suppress(RuntimeError, OSError):  # no folder to cache in is writable
+        dispatcher._cache = SharedCache(copy)
+    return dispatcher
 
 
 @cache

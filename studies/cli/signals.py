@@ -24,7 +24,7 @@ def stoppable() -> Iterator[None]:
         if number is None:
             report(dropped)
             return
-        timer = threading.Timer(_AGAIN_SECONDS, os.kill, (os.getpid(), number))
+        timer = threading.Timer(_AGAIN_SECONDS, _signal_ourselves, (number,))
         timer.daemon = True
         timer.start()
 
@@ -34,6 +34,13 @@ def stoppable() -> Iterator[None]:
     finally:
         signal.signal(signal.SIGTERM, previous)
         sys.unraisablehook = report
+
+
+def _signal_ourselves(number: int) -> None:
+    if sys.platform == "win32":  # There, os.kill ends the process without running its handler.
+        signal.raise_signal(number)
+    else:
+        os.kill(os.getpid(), number)
 
 
 def _terminate(number: int, _frame: object) -> NoReturn:

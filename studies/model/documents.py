@@ -1,10 +1,19 @@
 """What the store keeps beside the runs, so that `status`, `report` and `export` need only the folder."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Generic, NamedTuple, TypeVar
 
-from pydantic import PlainSerializer, PlainValidator
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeInt,
+    PlainSerializer,
+    PlainValidator,
+    PositiveInt,
+    TypeAdapter,
+)
 
 from solvers.space import Value
 from studies.model.configs import Config
@@ -13,8 +22,39 @@ from studies.model.scales import KnownScale
 from tuner import Tuned
 
 T = TypeVar("T")
-StoredConfig = Annotated[Config, PlainValidator(Config.from_json), PlainSerializer(Config.to_json)]
-StoredTuned = Annotated[Tuned, PlainValidator(Tuned.from_json), PlainSerializer(Tuned.to_json)]
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """The keys of a configuration that are relied on. Whatever `configs.json` may hold must pass."""
+
+    solver: str
+    size: Size
+    parameters: dict[str, Value]
+    algorithm: str = ""
+    budget: dict[str, Value | None] | None = None
+    trained_on: Sequence[str] = ()
+    trained_on_digests: Sequence[str] = ()
+    inactive: Sequence[str] = ()
+    repeats: PositiveInt = 1
+
+
+_ENTRY, _TUNED = TypeAdapter(_Entry), TypeAdapter(Tuned)
+
+
+def _config(entry: Any) -> Config:
+    _ENTRY.validate_python(entry)
+    return Config.from_json(entry)
+
+
+def _tuned(data: Any) -> Tuned:
+    _TUNED.validate_python(data)
+    return Tuned.from_json(data)
+
+
+StoredConfig = Annotated[Config, PlainValidator(_config), PlainSerializer(Config.to_json)]
+Significance = Annotated[float, Field(gt=0, lt=1)]
+StoredTuned = Annotated[Tuned, PlainValidator(_tuned), PlainSerializer(Tuned.to_json)]
 
 
 @dataclass(frozen=True)
@@ -114,7 +154,7 @@ class Compared:
 
     label: str
     size: Size
-    variants: list[str]
+    variants: Annotated[list[str], Field(min_length=1)]
     instances: list[str]
     is_tuned: bool
     tuned_at: Size | None = None
@@ -131,8 +171,8 @@ class Compared:
 class Comparison:
     """The comparison that was last asked for. `defaults` has the label of each tuned solver's default."""
 
-    runs: int
-    significance: float
+    runs: NonNegativeInt
+    significance: Significance
     segments: bool
     entries: list[Compared]
     defaults: dict[str, str] = field(default_factory=dict)
@@ -148,9 +188,9 @@ class Ablation:
     `significance` and `scales` serve a folder that has no comparison to take them from.
     """
 
-    path: list[dict[str, Value]]
+    path: Annotated[list[dict[str, Value]], Field(min_length=1)]
     tests: list[list[RunKey]]
-    significance: float
+    significance: Significance
     scales: list[tuple[Size, str, KnownScale]]
 
 
@@ -178,11 +218,23 @@ class Manifest:
     in_python: bool = False
 
 
+def _coherent(manifest: Manifest) -> Manifest:
+    """The manifest, if its parts tell of the same study."""
+    if comparison := manifest.comparison:
+        if not 0 < len(manifest.objectives) == len(manifest.maximise):
+            raise ValueError("its objectives and their directions do not match")
+        if {entry.label for entry in comparison.entries} != set(manifest.solvers):
+            raise ValueError("its solvers are not those of its comparison")
+        if not {entry.size for entry in comparison.entries} <= dict(manifest.budgets).keys():
+            raise ValueError("one of its sizes has no budget")
+    return manifest
+
+
 SETTINGS = Document[dict[str, Any]]("settings", dict[str, Any])
 SEED = Document[int]("seed", int)
 RELEASES = Document[list[str]]("releases", list[str])
 PLAN = Document[list[PlanStep]]("plan", list[PlanStep])
-MANIFEST = Document[Manifest]("manifest", Manifest)
+MANIFEST = Document[Manifest]("manifest", Annotated[Manifest, AfterValidator(_coherent)])
 WRITTEN_CONFIGS = Document[list[str]]("written configs", list[str])
 """The fingerprints of the entries that we wrote to configs.json. Any other is the user's."""
 FIRST_FORMAT = Document[int]("first format", int)

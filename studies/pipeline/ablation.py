@@ -186,6 +186,20 @@ def _record_plan(session: Session, walks: list[_Walk]) -> None:
     session.store.put({PLAN: list(steps.values())})
 
 
+def _as_typed(command: str) -> tuple[str, list[str]]:
+    """The file that a stored command names, and those of its flags that set a scenario's options."""
+    source, flags, words = "", [], iter(shlex.split(command)[2:])
+    for word in words:
+        if word.startswith("--") and "=" in word:
+            flags.append(word)
+        elif word.startswith("--"):
+            value = next(words, "")
+            source = value if word == "--scenario" else source
+        else:
+            source = source or word
+    return source, flags
+
+
 def _study_of(
     manifest: Manifest, folder: Path, given: StudySource | None, seed: int | None, first_format: int | None
 ) -> Study:
@@ -196,13 +210,11 @@ def _study_of(
         raise InputError(
             f"the study in {folder} was defined in Python. Call ablate_study(folder, study=study)"
         )
-    words = ["", "", "", ""] if manifest.in_python else shlex.split(manifest.command)
-    typed = words[2] if manifest.objectives else words[3]
+    typed, flags = ("", []) if manifest.in_python else _as_typed(manifest.command)
     path = Path(given or (folder.resolve() / manifest.study_path if manifest.study_path else typed))
     try:
         if not manifest.objectives:
-            options = parse_flags([word for word in words[8:] if word.startswith("--") and "=" in word])
-            return replace(read_scenario(path, lambda _: None, given=options), seed=seed)
+            return replace(read_scenario(path, lambda _: None, given=parse_flags(flags)), seed=seed)
         study = (
             load_study(given, first_format)
             if given

@@ -13,6 +13,7 @@ from studies.model.configs import ANY_SIZE
 from studies.model.errors import StudyError
 from studies.model.notices import notify
 from studies.model.runs import REJECTED, TUNE, RunKey, RunRequest
+from studies.pipeline.evaluating import with_costs
 from studies.running.execution import execute
 from tuner.encoding import Encoding
 
@@ -38,15 +39,8 @@ def check_scenario(scenario: str | Path, *, options: Mapping[str, Scalar] | None
             [*solver.starts(), *(point.parameters for point in drawn)], start=1
         )
     ]
-    results, lines = [execute(request) for request in requests], []
-    ids = [
-        request.configuration_id
-        for request, result in zip(requests, results, strict=True)
-        if not result.error
-    ]
-    for request, result in zip(requests, results, strict=True):
-        if study.evaluator and not result.error:
-            result = study.evaluator.evaluate(request, result, ids)
+    runs, lines = [(request, execute(request)) for request in requests], []
+    for request, result in zip(requests, with_costs(study.evaluator, runs), strict=True):
         call = shlex.join(study.runner.arguments(request))
         if result.error and result.failure != REJECTED:
             raise StudyError(

@@ -4,7 +4,8 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
-from studies.model.runs import RunRequest, RunResult
+from studies.model.protocols import Evaluator
+from studies.model.runs import RunKey, RunRequest, RunResult
 from studies.pipeline.scoring import CostScoring
 from studies.pipeline.session import Session
 from tuner import Experiment, Outcome
@@ -13,18 +14,22 @@ from tuner.experiments import Experimenter
 
 def evaluated(session: Session, requests: Sequence[RunRequest]) -> list[RunResult]:
     """The results of the stored runs of one case, each with its cost, which is stored as it comes."""
-    evaluator, store = session.study.evaluator, session.store
-    results = [store.result(request.key) or RunResult() for request in requests]
-    ids = [
-        request.configuration_id
-        for request, result in zip(requests, results, strict=True)
-        if not result.error
-    ]
-    for place, (request, result) in enumerate(zip(requests, results, strict=True)):
+    runs = [(request, session.store.result(request.key) or RunResult()) for request in requests]
+    return list(with_costs(session.study.evaluator, runs, session.store.amend))
+
+
+def with_costs(
+    evaluator: Evaluator | None,
+    runs: Sequence[tuple[RunRequest, RunResult]],
+    keep: Callable[[RunKey, RunResult], None] = lambda _key, _result: None,
+) -> Iterator[RunResult]:
+    """The results of one case. Those that lack a cost get it from the `evaluator`, and go to `keep`."""
+    ids = [request.configuration_id for request, result in runs if not result.error]
+    for request, result in runs:
         if evaluator and result.cost is None and result.error is None:
-            results[place] = evaluator.evaluate(request, result, ids)
-            store.amend(request.key, results[place])
-    return results
+            result = evaluator.evaluate(request, result, ids)
+            keep(request.key, result)
+        yield result
 
 
 class CaseByCase:

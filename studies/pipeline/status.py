@@ -29,7 +29,8 @@ from studies.model.runs import (
     spread_runs,
 )
 from studies.report.text import aligned, csv_text
-from studies.storage.folder import is_running, read_folder
+from studies.storage.folder import read_folder
+from studies.storage.locks import is_running
 from studies.storage.store import RunStore
 
 Made = list[tuple[RunKey, RunResult]]

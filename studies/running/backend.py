@@ -2,9 +2,11 @@
 
 import queue
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 POLL_SECONDS = 0.25
+
+T = TypeVar("T")
 
 
 class Joined(NamedTuple):
@@ -24,11 +26,15 @@ class Replied(NamedTuple):
 
 
 class Left(NamedTuple):
-    """A worker is gone, and with it the calls that it had not answered. It `crashed` if a call killed it."""
+    """A worker is gone, and with it the calls that it had not answered.
+
+    It `crashed` if a call killed it, and `retired` if it left in good order.
+    """
 
     worker: str
     cause: str
     crashed: bool = False
+    retired: bool = False
 
 
 class Refused(NamedTuple):
@@ -54,7 +60,7 @@ class Backend(Protocol):
         """Abandon the unanswered calls and let go of the workers."""
 
 
-def drain(events: queue.SimpleQueue[Event]) -> list[Event]:
+def drain(events: queue.SimpleQueue[T]) -> list[T]:
     """All waiting events, after waiting briefly for the first."""
     try:
         first = events.get(timeout=POLL_SECONDS)

@@ -1,7 +1,7 @@
 """The runs that wait for a worker."""
 
 from collections import defaultdict, deque
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 
 from studies.model.runs import RunRequest
 
@@ -18,8 +18,8 @@ class Backlog:
         self._processors: dict[Hashable, str] = {}
         self._claims: dict[Hashable, deque[RunRequest]] = {}
 
-    def __bool__(self) -> bool:
-        return bool(self._open) or any(self._reserved.values())
+    def __len__(self) -> int:
+        return len(self._open) + sum(map(len, self._reserved.values()))
 
     def add(self, requests: Iterable[RunRequest]) -> None:
         """Queue new runs."""
@@ -39,19 +39,15 @@ class Backlog:
         if block is not None and processor is not None:
             self._processors.setdefault(block, processor)
 
-    def take(self, processor: str, present: Collection[str] | None) -> RunRequest | None:
-        """The next run for this model of processor.
-
-        Runs reserved for a model that is not `present` go to another as a last resort. While workers are
-        still arriving, `present` is None.
-        """
-        while (request := self._next(processor, present)) and request.claim in self._claims:
+    def take(self, processor: str, is_gone: Callable[[str], bool]) -> RunRequest | None:
+        """The next run for this model of processor, or as a last resort one for a model that `is_gone`."""
+        while (request := self._next(processor, is_gone)) and request.claim in self._claims:
             self._claims[request.claim].append(request)
         if request and request.claim:
             self._claims[request.claim] = deque()
         return request
 
-    def _next(self, processor: str, present: Collection[str] | None) -> RunRequest | None:
+    def _next(self, processor: str, is_gone: Callable[[str], bool]) -> RunRequest | None:
         if self._reserved[processor]:
             return self._reserved[processor].popleft()
         while self._open:
@@ -62,6 +58,6 @@ class Backlog:
                 return request
             self._reserved[model].append(request)
         for model, requests in self._reserved.items():
-            if requests and present is not None and model not in present:
+            if requests and is_gone(model):
                 return requests.popleft()
         return None

@@ -16,6 +16,8 @@ from studies.running.execution import Death, execute, prepare
 from studies.running.machine import Machine
 
 ATTEMPTS = 3
+RETIREMENTS = 20
+"""A run that outlasts so many workers is longer than their lives, and would be started for ever."""
 RUNS_PER_THREAD = 2
 """One run going and one waiting, so that no worker idles while the coordinator stores or thinks."""
 SHORT_RUN_SECONDS = 5
@@ -35,12 +37,23 @@ class _Worker:
 
 
 class Dispatcher:
-    """Add requests to `backlog`, and call `collect` while it is `busy`."""
+    """Add requests to `backlog`, and call `collect` while it is `busy`.
+
+    Runs that are reserved for a model of processor wait `return_seconds` for a worker of that model.
+    """
 
     def __init__(
-        self, backend: Backend, backlog: Backlog, targets: Sequence[Target], notify: Callable[[str], None]
+        self,
+        backend: Backend,
+        backlog: Backlog,
+        targets: Sequence[Target],
+        notify: Callable[[str], None],
+        return_seconds: float = 0,
     ) -> None:
         self.backlog = backlog
+        self._return_seconds = return_seconds
+        self._missed_since: dict[str, float] = {}
+        self._retirements: Counter[RunKey] = Counter()
         self._backend, self._targets, self._notify = backend, targets, notify
         self._longest_run: float | None = None
         self._workers: dict[str, _Worker] = {}
@@ -100,29 +113,47 @@ class Dispatcher:
         worker = self._workers[name]
         worker.preparing, worker.machine = False, answer
         self._compiled_hosts.add(worker.host)
+        self._missed_since.pop(answer.processor, None)
         self._deaths_at_start = 0
 
     def _refuse(self, name: str, cause: str) -> None:
         self._workers.pop(name, None)
-        self._refusal = f"{name}: {cause}"
+        self._refusal, self._deserted_since = f"{name}: {cause}", None
         self._notify(f"Refused {self._refusal}")
 
-    def _bury(self, name: str, cause: str, crashed: bool) -> list[Finished]:
+    def _bury(self, name: str, cause: str, crashed: bool, retired: bool) -> list[Finished]:
         worker = self._workers.pop(name, None)
         if worker is None:
             return []
-        self._notify(f"Lost {name} ({cause}).")
+        if not retired:
+            self._notify(f"Lost {name} ({cause}).")
         if worker.machine is None:
-            self._deaths_at_start += worker.preparing
+            self._deaths_at_start += worker.preparing and not retired
             if self._deaths_at_start >= ATTEMPTS and not self.ready_threads:
                 raise StudyError(f"workers keep dying while they load the solvers ({cause})")
             return []
         requests = list(worker.runs.values())
         for request in reversed(requests[worker.threads :]):  # these had not begun, and bear no blame
             self.backlog.put_back(request)
-        failure = CRASH if crashed else MACHINE
-        death = Death(error=f"its worker died ({cause})", failure=failure, **worker.machine._asdict())
-        return [run for request in requests[: worker.threads] for run in self._settle(request, death)]
+        begun, machine = requests[: worker.threads], worker.machine._asdict()
+        if retired:
+            return [run for request in begun for run in self._hand_on(request, worker.machine)]
+        death = Death(error=f"its worker died ({cause})", failure=CRASH if crashed else MACHINE, **machine)
+        return [run for request in begun for run in self._settle(request, death)]
+
+    def _hand_on(self, request: RunRequest, machine: Machine) -> list[Finished]:
+        """A run whose worker retired has used up none of its attempts."""
+        key = request.key
+        self._retirements[key] += 1
+        account = f"outlasted {self._retirements[key]} workers. Is their time limit shorter than a run?"
+        if self._retirements[key] == RETIREMENTS:
+            return self._settle(
+                request, RunResult(error=f"it {account}", failure=MACHINE, **machine._asdict())
+            )
+        if self._retirements[key] == RETIREMENTS // 4:
+            self._notify(f"A run of {key.label} on {key.instance} has {account}")
+        self.backlog.put_back(request)
+        return []
 
     def _settle(self, request: RunRequest, result: RunResult) -> list[Finished]:
         """The run with its result, or nothing if it is to be made again."""
@@ -139,18 +170,24 @@ class Dispatcher:
     def _feed(self) -> None:
         """Idle threads first; only then a run in waiting for the busy ones."""
         ready = {name: worker.machine.processor for name, worker in self._workers.items() if worker.machine}
-        present = set(ready.values()) if len(ready) == len(self._workers) else None
+        is_gone = partial(self._is_gone, set(ready.values()), len(ready) < len(self._workers))
         are_short = self._longest_run is not None and self._longest_run < SHORT_RUN_SECONDS
         depths = range(1, RUNS_PER_THREAD + 1 if are_short else 2)
         for depth, (name, processor) in itertools.product(depths, ready.items()):
             worker = self._workers[name]
             while len(worker.runs) < depth * worker.threads:
-                request = self.backlog.take(processor, present)
+                request = self.backlog.take(processor, is_gone)
                 if request is None:
                     break
                 ticket = next(self._tickets)
                 worker.runs[ticket] = request
                 self._backend.send(name, ticket, partial(execute, request))
+
+    def _is_gone(self, present: set[str], is_any_arriving: bool, model: str) -> bool:
+        if model in present:
+            return False
+        missed = time.monotonic() - self._missed_since.setdefault(model, time.monotonic())
+        return missed >= self._return_seconds and not is_any_arriving
 
     def _mind_desertion(self) -> None:
         """Without workers, wait for some, unless those that came were refused."""

@@ -26,6 +26,8 @@ THREAD_LIMITS = (
     "NUMBA_NUM_THREADS",
 )
 CRASH_SIGNALS = (signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE)
+WINDOWS_CRASHES = range(0xC0000000, 0xC0000500)
+"""Exit statuses such as that of an access violation."""
 
 
 class LocalPool:
@@ -41,7 +43,7 @@ class LocalPool:
     def send(self, worker: str, ticket: int, call: Callable[[], Any]) -> None:
         """Queue a call. If the worker has just died, the next poll says so."""
         calls = cast(IO[bytes], self._processes[worker].stdin)
-        with suppress(BrokenPipeError):
+        with suppress(OSError):  # A broken pipe, which Windows reports as an invalid argument.
             calls.write(pickle.dumps((ticket, pickle.dumps(call))))
             calls.flush()
 
@@ -69,7 +71,9 @@ class LocalPool:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | self._limits,
-            start_new_session=True,  # Ctrl-C is for the coordinator to handle
+            # Ctrl-C is for the coordinator to handle. POSIX heeds the first of these, and Windows the second.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._events.put(Joined(worker, "localhost", 1))
         threading.Thread(target=self._listen, args=(worker, process), daemon=True).start()
@@ -80,11 +84,11 @@ class LocalPool:
                 self._events.put(Replied(worker, *pickle.load(replies)))
         status = _reap(process)
         cause = f"exit status {status}" if status >= 0 else f"signal {-status}, {signal.strsignal(-status)}"
-        self._events.put(Left(worker, cause, crashed=-status in CRASH_SIGNALS))
+        self._events.put(Left(worker, cause, crashed=-status in CRASH_SIGNALS or status in WINDOWS_CRASHES))
 
 
 def _hang_up(process: subprocess.Popen[bytes]) -> None:
-    with suppress(BrokenPipeError):
+    with suppress(OSError):
         cast(IO[bytes], process.stdin).close()
 
 

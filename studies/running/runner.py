@@ -31,8 +31,8 @@ class Runner:
     @cached_property
     def dispatcher(self) -> Dispatcher:
         """What feeds the workers."""
-        backend = self._started.enter_context(closing(self.workers.start()))
-        return Dispatcher(backend, self._backlog, self._targets, notify)
+        backend = self._started.enter_context(closing(self.workers.start(self._backlog.__len__)))
+        return Dispatcher(backend, self._backlog, self._targets, notify, self.workers.return_seconds)
 
     def serve(
         self,

@@ -28,7 +28,7 @@ def serve() -> NoReturn:
     while True:
         ticket, call = waiting.get()
         reply = pickle.dumps((ticket, pickle.loads(call)()))
-        with suppress(BrokenPipeError):
+        with suppress(OSError):
             replies.write(reply)
             replies.flush()
 

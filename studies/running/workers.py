@@ -1,5 +1,6 @@
 """Who makes the runs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from studies.model.errors import InputError
@@ -8,6 +9,9 @@ from studies.running.backend import Backend
 from studies.running.cluster import DaskCluster
 from studies.running.local import LocalPool
 from studies.running.machine import usable_cores
+from studies.running.parcels import WithParcels
+
+RETURN_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,15 @@ class Workers:
         """The number of local workers, or None on a cluster."""
         return None if self.scheduler is not None else self.count or usable_cores()
 
-    def start(self) -> Backend:
-        """Start the workers, or connect to them."""
+    @property
+    def return_seconds(self) -> float:
+        """How long paired runs wait for their model of processor. On a cluster, its workers may come back."""
+        return 0 if self.scheduler is None else RETURN_SECONDS
+
+    def start(self, demand: Callable[[], int]) -> Backend:
+        """Start the workers, or connect to them. `demand` counts the runs that wait for one."""
         if self.size is None:
-            return DaskCluster(str(self.scheduler))
+            return WithParcels(DaskCluster(str(self.scheduler), demand))
         if self.size > usable_cores():
             notify(f"{self.size} workers will share {usable_cores()} cores, and may slow each other down.")
-        return LocalPool(self.size, single_threaded=self.single_threaded)
+        return WithParcels(LocalPool(self.size, single_threaded=self.single_threaded))

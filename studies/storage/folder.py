@@ -10,10 +10,9 @@ from pathlib import Path
 from studies.model.errors import InputError, StudyError
 from studies.model.files import remove_partial_files
 from studies.model.out import CONFIGS_FILE, OUTPUTS, STORE_FILE
-from studies.storage.store import RunStore, damaged, open_store
-
-LOCK_FILE = ".lock"
-DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+from studies.storage.damage import DAMAGE_CODES, damaged
+from studies.storage.locks import hold, require_locks
+from studies.storage.store import RunStore, open_store
 
 
 @contextmanager
@@ -31,7 +30,7 @@ def write_folder(folder: Path, *, expected: Collection[str] = ()) -> Iterator[Ru
     _refuse_emptied_store(folder, found)
     with _storage_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        with closing(_lock(folder)), open_store(folder / STORE_FILE, write=True) as store:
+        with closing(hold(folder)), open_store(folder / STORE_FILE, write=True) as store:
             remove_partial_files(folder)
             yield store
 
@@ -41,6 +40,7 @@ def read_folder(folder: Path) -> Iterator[RunStore]:
     """The store of a study that may be running."""
     require_store(folder)
     _refuse_emptied_store(folder, [name for name in OUTPUTS if (folder / name).exists()])
+    require_locks(folder / STORE_FILE)
     with _storage_errors(folder), open_store(folder / STORE_FILE, write=False) as store:
         yield store
 
@@ -51,37 +51,10 @@ def require_store(folder: Path) -> None:
         raise InputError(f"{folder} holds no study: it has no {STORE_FILE}")
 
 
-def is_running(folder: Path) -> bool:
-    """Whether a process is writing to the folder."""
-    address = f"{(folder / LOCK_FILE).resolve().as_uri()}?mode=ro"
-    try:
-        with closing(sqlite3.connect(address, uri=True, timeout=0)) as connection:
-            connection.execute("PRAGMA schema_version")
-    except sqlite3.DatabaseError as error:
-        return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
-    return False
-
-
 def _refuse_emptied_store(folder: Path, outputs: Collection[str]) -> None:
     """SQLite takes an empty file for a new database, but results beside it show that it was not empty."""
     if set(outputs) - {CONFIGS_FILE} and not (folder / STORE_FILE).stat().st_size:
         raise damaged(folder / STORE_FILE, "it is empty")
-
-
-def _lock(folder: Path) -> sqlite3.Connection:
-    """An open transaction on an empty database: a portable lock that ends with its process."""
-    connection = sqlite3.connect(folder / LOCK_FILE, timeout=0.5)
-    try:
-        connection.execute("PRAGMA journal_mode = MEMORY")
-        connection.execute("BEGIN EXCLUSIVE")
-    except sqlite3.Error as error:
-        connection.close()
-        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-            raise StudyError(f"{folder} is in use by another paretune process") from None
-        if error.sqlite_errorcode in DAMAGE_CODES:
-            raise StudyError(f"{folder / LOCK_FILE} is damaged. Delete it: it holds no data") from None
-        raise
-    return connection
 
 
 @contextmanager

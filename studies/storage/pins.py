@@ -19,7 +19,12 @@ def check_settings(store: RunStore, pins: Sequence[Pin], folder: Path) -> bool:
     stored, groups = store.get(SETTINGS) or {}, store.groups()
     changed = [pin for pin in pins if fingerprint(stored.get(pin.key, pin.value)) != fingerprint(pin.value)]
     for pin in changed:
-        if pin.may_rise and pin.value and stored[pin.key] and pin.value > stored[pin.key]:
+        if (
+            pin.may_rise
+            and pin.value
+            and isinstance(before := stored[pin.key], int | float)
+            and pin.value > before > 0
+        ):
             continue
         if any(pin.stage in (None, stage) and pin.label in (None, label) for stage, label, _ in groups):
             raise InputError(_refusal(pin, stored[pin.key], folder))

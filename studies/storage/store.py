@@ -8,15 +8,16 @@ import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import TypeAdapter
-
+from solvers.space import Value
 from studies.model.documents import Document, retried_document
-from studies.model.errors import InputError, StudyError
+from studies.model.errors import InputError
 from studies.model.runs import INFEASIBLE, MACHINE, TUNE, RunKey, RunResult, Size, StoredRun, stage_of
+from studies.storage.damage import damaged
+from studies.storage.documents import Documents, parse
+from studies.storage.locks import connect
 from studies.storage.migration import NEW_COLUMNS, migrate
 from studies.storage.notes import TABLE as NOTES_TABLE
 from studies.storage.notes import Notes
@@ -59,26 +60,15 @@ class RunStore:
 
     def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
         self._db, self._path = connection, path
+        self._documents = Documents(connection, path, FORMAT)
 
     def get(self, document: Document[T]) -> T | None:
         """The content of a document, if it is there."""
-        row = self._db.execute("SELECT json FROM documents WHERE name = ?", (document.name,)).fetchone()
-        if row is None:
-            return None
-        content = json.loads(row[0])
-        try:
-            return _adapter(document.kind).validate_python(content)
-        except (ValueError, LookupError, TypeError, AttributeError) as error:
-            raise damaged(self._path, f"its document {document.name} has not the form it should") from error
+        return self._documents.get(document)
 
     def put(self, documents: Mapping[Document[Any], Any]) -> None:
         """Store all of these documents or none of them."""
-        rows = [
-            (document.name, json.dumps(_adapter(document.kind).dump_python(content)))
-            for document, content in documents.items()
-        ]
-        with self._db:
-            self._db.executemany("INSERT OR REPLACE INTO documents VALUES (?, ?)", rows)
+        self._documents.put(documents)
 
     def add(self, runs: Iterable[StoredRun]) -> None:
         """Store all of these runs or none of them."""
@@ -121,7 +111,7 @@ class RunStore:
             *key, parameters, seed = self._db.execute(
                 f"SELECT {KEY_COLUMNS}, parameters, seed FROM runs WHERE id = ?", run
             ).fetchone()
-            yield RunKey(*key), json.loads(parameters), seed
+            yield RunKey(*key), self._parameters(parameters), seed
 
     def configurations(self, label: str, size: Size, repeat: int) -> list[tuple[dict[str, Any], int, int]]:
         """What a tuning tried, in order: the parameters, their runs, and how many of those failed."""
@@ -130,7 +120,7 @@ class RunStore:
             "AND repeat = ? GROUP BY parameters ORDER BY min(number)"
         )
         rows = self._db.execute(query, (TUNE, label, size, repeat))
-        return [(json.loads(parameters), runs, failed) for parameters, runs, failed in rows]
+        return [(self._parameters(parameters), runs, failed) for parameters, runs, failed in rows]
 
     def count(self, phase: str, label: str, size: Size, repeat: int) -> int:
         """How many runs one race of a solver has made."""
@@ -176,10 +166,15 @@ class RunStore:
         self._db.execute(f"DELETE {runs}", given)
         self.put({document: (self.get(document) or 0) + own} if own else {})  # which commits both
 
+    def _parameters(self, text: str) -> dict[str, Value]:
+        return parse(text, dict[str, Value], self._path, "the list of a run's parameters")
+
     def _select(self, condition: str, *values: object) -> list[StoredRun]:
         query = f"SELECT packed, {RUN_COLUMNS} FROM runs LEFT JOIN fronts ON run = id WHERE {condition}"
         return [
-            StoredRun(RunKey(*row[1:8]), row[8], json.loads(row[9]), row[10], RunResult(row[0], *row[11:]))
+            StoredRun(
+                RunKey(*row[1:8]), row[8], self._parameters(row[9]), row[10], RunResult(row[0], *row[11:])
+            )
             for row in self._db.execute(query, values).fetchall()
         ]
 
@@ -191,8 +186,7 @@ def open_store(path: Path, *, write: bool) -> Iterator[RunStore]:
     A writer migrates a store of an earlier format. A reader leaves it as it is, and gets a migrated copy.
     """
     # Even a reader asks for write access: only then can it roll back what a killed writer left.
-    address = f"{path.resolve().as_uri()}?mode={'rwc' if write else 'rw'}"
-    with closing(sqlite3.connect(address, uri=True, timeout=BUSY_SECONDS)) as connection:
+    with closing(connect(path, "rwc" if write else "rw", BUSY_SECONDS)) as connection:
         if connection.execute("SELECT count(*) FROM sqlite_master").fetchone() == (0,):
             if not write:
                 raise InputError(f"{path.parent} holds no runs yet")
@@ -213,20 +207,8 @@ def open_store(path: Path, *, write: bool) -> Iterator[RunStore]:
 def _migrate(connection: sqlite3.Connection, path: Path, version: int) -> None:
     try:
         migrate(connection, version)
-    except (LookupError, TypeError, AttributeError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise damaged(path, "one of its documents has not the form it should") from error
-
-
-@cache
-def _adapter(kind: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
-
-
-def damaged(path: Path, cause: object) -> StudyError:
-    """The error for a file that can no longer be trusted."""
-    return StudyError(
-        f"{path} is damaged ({cause}). It was left as it is. Restore it from a copy, or use another folder."
-    )
 
 
 def _checked_format(connection: sqlite3.Connection, path: Path) -> int:

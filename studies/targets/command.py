@@ -1,6 +1,5 @@
 """A solver that is a program: its command line, and one run of it."""
 
-import hashlib
 import json
 import os
 import re
@@ -20,6 +19,7 @@ from studies.model.runs import RunRequest
 from studies.targets.instance_files import instance_file
 from studies.targets.output import OwnRun, Wanted, from_text
 from studies.targets.process import MAX_OUTPUT_BYTES, Process, single_threaded_environment
+from studies.targets.programs import check_programs, file_digest
 
 _PLACEHOLDER = re.compile(r"\{(\{[\w.-]+\}|[^\W\d][\w.-]*)\}")
 _BUDGETS = ("seconds", "evaluations")
@@ -34,18 +34,20 @@ _SCRIPT_SUFFIXES = {".py", ".r", ".jl", ".jar", ".sh", ".js", ".rb", ".pl", ".lu
 class Command:
     """A command line with placeholders. `switches` are for the parameters that `{parameters}` passes.
 
-    `files` are the placeholders of files that it has.
+    `programs` are the files that it names with code in them, each with its hash, and `files` are the
+    placeholders of files that it has.
     """
 
     template: tuple[str, ...]
     switches: Mapping[str, str]
     folder: Path
-    program_digests: tuple[str, ...]
+    programs: tuple[tuple[str, str], ...]
     files: tuple[str, ...] = ()
 
     def describe(self) -> dict[str, Any]:
         """What decides the results, wherever the study's folder lies."""
-        return {"command": self.template, "switches": dict(self.switches), "programs": self.program_digests}
+        digests = tuple(digest for _, digest in self.programs)
+        return {"command": self.template, "switches": dict(self.switches), "programs": digests}
 
     def check_budget(self, budget: Budget) -> None:
         """Refuse a kind of budget that the command line has no place for."""
@@ -54,7 +56,12 @@ class Command:
                 raise InputError(f"the command takes {{{unit}}}, but the study's budget is not in {unit}")
 
     def warm_up(self) -> None:
-        """A program starts afresh for each run, so there is nothing to prepare."""
+        """RunFailed unless this machine has the same programs. They start afresh for each run."""
+        check_programs(self.programs, self.folder)
+        try:
+            _check_program(self.template[0], self.folder)
+        except InputError as error:
+            raise RunFailed(str(error)) from None
 
     def arguments(self, request: RunRequest, path: Path | str, scratch: Path = Path()) -> list[str]:
         """The command line of one run. A word that names an inactive parameter is left out."""
@@ -112,9 +119,8 @@ def load_command(
     if unnamed and "{parameters}" not in template and "parameter_file" not in files:
         raise InputError(f'the command never passes {", ".join(unnamed)}: add "{{parameters}}" to it')
     passed = {name: f"--{name} " if (switch := switches[name]) is None else switch for name in unnamed}
-    programs = [folder / word for word in template if _is_program(folder / word)]
-    digests = tuple(hashlib.sha256(program.read_bytes()).hexdigest() for program in programs)
-    return Command(template, passed, folder, digests, files)
+    programs = tuple((word, file_digest(folder / word)) for word in template if _is_program(folder / word))
+    return Command(template, passed, folder, programs, files)
 
 
 def _written(path: Path) -> str:

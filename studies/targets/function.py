@@ -9,9 +9,10 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from instances.instance import Instance
 from studies.model.digests import object_digest
 from studies.model.errors import InputError, RunFailed
 from studies.model.runs import CRASH, INFEASIBLE, RunRequest
+from studies.model.versions import differences
 from studies.targets.instance_files import instance_file
 from studies.targets.named_instances import NamedInstance, pickled
 from studies.targets.output import OwnRun, Wanted
@@ -33,7 +35,8 @@ _HOST = (sys.executable, "-P", str(Path(__file__).with_name("host.py")))
 
 # Hosts outlive a run, so that imports are paid for once. A forked process must not share its parent's.
 _idle_hosts: defaultdict["Function", list[Process]] = defaultdict(list)
-os.register_at_fork(after_in_child=_idle_hosts.clear)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle_hosts.clear)
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,8 @@ class Function:
     """The function `name` of the file `path`, whose `source` travels with it to other machines.
 
     Without a path, the source is the pickle of any callable, and `identity` stands for its code.
-    `imports` are the folders in which the process that defined the study looks for modules.
+    `imports` are the folders in which the process that defined the study looks for modules, and `uses` has
+    the version or hash of each module that the function imported there.
     """
 
     path: Path | None
@@ -50,6 +54,7 @@ class Function:
     source: bytes = field(repr=False)
     identity: str | None = None
     imports: tuple[str, ...] = field(default_factory=lambda: tuple(map(os.path.abspath, sys.path)))
+    uses: tuple[tuple[str, str], ...] = ()
 
     def describe(self) -> dict[str, Any]:
         """What decides the results, wherever the study's folder lies."""
@@ -58,8 +63,14 @@ class Function:
         return {"function": self.name, "source": hashlib.sha256(self.source).hexdigest()}
 
     def warm_up(self) -> None:
-        """Have a host ready, with the file loaded."""
-        _idle_hosts[self].append(self._take_host())
+        """Have a host ready. RunFailed if the function imports other code here than where it was defined."""
+        if _idle_hosts[self]:
+            return
+        host, uses = self._start_host()
+        if unlike := differences(uses, dict(self.uses)):
+            host.close()
+            raise RunFailed(f"for the function {self.name}, {unlike}")
+        _idle_hosts[self].append(host)
 
     def run(self, request: RunRequest, wanted: Wanted, timeout: float) -> OwnRun:
         """Call the function once."""
@@ -88,20 +99,25 @@ class Function:
             reply["notice"],
         )
 
-    def start_host(self) -> Process:
-        """A new host that has loaded the file and found the function."""
+    def checked(self) -> "Function":
+        """The function with what it `uses`, once it has loaded in a host. RunFailed if it does not."""
+        host, uses = self._start_host()
+        host.close()
+        return replace(self, uses=tuple(sorted(uses.items())))
+
+    def _start_host(self) -> tuple[Process, dict[str, str]]:
         folder = self.folder if self.folder.is_dir() else None
         beside = [str(self.path.parent)] if self.path else []
         host = Process(_HOST, folder=folder, environment=_host_environment(), takes_input=True)
-        _ask(host, (self.path, self.name, self.source, [*beside, *self.imports]), LOAD_TIMEOUT_SECONDS)
-        return host
+        request = self.path, self.name, self.source, [*beside, *self.imports]
+        return host, _ask(host, request, LOAD_TIMEOUT_SECONDS)["uses"]
 
     def _take_host(self) -> Process:
         while True:
             try:
                 host = _idle_hosts[self].pop()
             except IndexError:
-                return self.start_host()
+                return self._start_host()[0]
             if host.is_running():
                 return host
             host.close()
@@ -114,13 +130,11 @@ def load_function(reference: str, folder: Path) -> Function:
         raise InputError(f"function = {reference!r} must have the form 'file.py:name'")
     path = folder / file
     try:
-        function = Function(path, name, folder, path.read_bytes())
-        function.start_host().close()
+        return Function(path, name, folder, path.read_bytes()).checked()
     except OSError as error:
         raise InputError(f"function = {reference!r}: cannot read {path}: {error.strerror}") from None
     except RunFailed as error:
         raise InputError(f"function = {reference!r}: {error}") from None
-    return function
 
 
 def load_callable(function: Callable[..., Any], folder: Path) -> Function:
@@ -128,15 +142,18 @@ def load_callable(function: Callable[..., Any], folder: Path) -> Function:
     name = getattr(function, "__name__", "solve").strip("<>")
     loaded = Function(None, name, folder, pickled(function, "the function"), object_digest(function))
     try:
-        loaded.start_host().close()
+        return loaded.checked()
     except RunFailed as error:
         raise InputError(f"function: {error}") from None
-    return loaded
 
 
 def load_library_function(module: str, first: str, identity: str, folder: Path) -> Function:
-    """The function `solve` of one of our modules, with its `first` argument given. Only a host imports it."""
-    return Function(None, "solve", folder, pickle.dumps(_Imported(module, first)), identity)
+    """The function `solve` of one of our modules for pymoo, with its `first` argument given.
+
+    Only a host imports it.
+    """
+    source = pickle.dumps(_Imported(module, first))
+    return Function(None, "solve", folder, source, identity, uses=(("pymoo", version("pymoo")),))
 
 
 @dataclass(frozen=True)

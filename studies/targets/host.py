@@ -10,7 +10,6 @@ import linecache
 import os
 import pickle
 import random
-import resource
 import sys
 import traceback
 from collections.abc import Callable, Sequence
@@ -24,6 +23,8 @@ import numpy as np
 
 from solvers.space import suggest
 from studies.model.errors import LOADING, RunFailed, StudyWhileLoading
+from studies.targets.cpu_time import stopwatch
+from studies.targets.imported import imported_code
 from studies.targets.output import Wanted, from_answer
 
 MODULE_NAME = "_paretune_own_solver"
@@ -43,17 +44,17 @@ class Host:
         try:
             if self._function is not None:
                 return _call(self._function, *request)
-            self._load(*request)
+            return {"uses": self._load(*request)}
         except RunFailed as error:
             return {"error": str(error), "failure": error.failure}
         except (Exception, SystemExit) as error:
             return {"error": self._explain(error)}
-        return {}
 
-    def _load(self, path: Path | None, name: str, source: bytes, folders: Sequence[str]) -> None:
-        """From the `source` of the file `path`, or without a path from a pickle."""
+    def _load(self, path: Path | None, name: str, source: bytes, folders: Sequence[str]) -> dict[str, str]:
+        """From the `source` of the file `path`, or without a path from a pickle. Returns what it imports."""
         sys.path.extend(folders)  # Last, so that the user's files hide no package.
         self._file = str(path) if path else None
+        ours = {*sys.modules, MODULE_NAME}
         os.environ[LOADING] = "1"
         try:
             function = pickle.loads(source) if path is None else _from_file(path, name, source)
@@ -64,6 +65,7 @@ class Host:
         del os.environ[LOADING]
         self._file = self._file or getattr(getattr(function, "__code__", None), "co_filename", None)
         self._function = _by_keywords(function, name)
+        return imported_code(function, sys.modules.keys() - ours)
 
     def _explain(self, error: BaseException) -> str:
         """The error, and the last line of the user's own file that it passed through."""
@@ -112,14 +114,9 @@ def _call(function: Callable[..., Any], arguments: dict[str, Any], wanted: Wante
         arguments["instance"] = pickle.loads(arguments["instance"])
     random.seed(arguments["seed"])
     np.random.seed(arguments["seed"] % 2**32)
-    started = _cpu_seconds()
+    cpu_seconds = stopwatch()
     answer = function(**arguments, budget=wanted.budget)
-    return asdict(from_answer(answer, wanted, _cpu_seconds() - started))
-
-
-def _cpu_seconds() -> float:
-    usages = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return sum(usage.ru_utime + usage.ru_stime for usage in usages)
+    return asdict(from_answer(answer, wanted, cpu_seconds()))
 
 
 def main() -> None:

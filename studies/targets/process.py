@@ -12,6 +12,7 @@ from typing import IO, NamedTuple, cast
 
 from studies.model.errors import RunFailed
 from studies.model.runs import CRASH, MACHINE, TIMEOUT
+from studies.targets.cpu_time import group_seconds
 
 MAX_OUTPUT_BYTES = 16 * 2**20
 ERROR_TAIL_BYTES = 2000
@@ -25,7 +26,7 @@ _GUARD = ("/bin/sh", "-c", "trap '' HUP INT TERM; read pid; read _; kill -s KILL
 
 
 class Finished(NamedTuple):
-    """What a program printed, and the CPU time of it and of the children it waited for."""
+    """What a program printed, and the CPU time of its process group."""
 
     output: str
     cpu_seconds: float
@@ -42,6 +43,7 @@ class Process:
         environment: Mapping[str, str] | None = None,
         takes_input: bool = False,
     ) -> None:
+        require_process_groups()
         pipe, nothing = subprocess.PIPE, subprocess.DEVNULL
         self._guard = subprocess.Popen(
             _GUARD, stdin=pipe, stdout=nothing, stderr=nothing, process_group=0, bufsize=0
@@ -106,7 +108,8 @@ class Process:
             pid, status, usage = os.wait4(self._child.pid, os.WNOHANG)
             if pid:
                 self._child.returncode = os.waitstatus_to_exitcode(status)
-                self._cpu_seconds = usage.ru_utime + usage.ru_stime
+                left_behind = group_seconds({self._guard.pid, pid}, without=self._guard.pid)
+                self._cpu_seconds = usage.ru_utime + usage.ru_stime + left_behind
                 self._kill()
                 for _ in range(MAX_OUTPUT_BYTES // 2**16):
                     if not self._read(0):
@@ -155,6 +158,16 @@ class Process:
         last_words = (self._errors or self._output[-ERROR_TAIL_BYTES:]).decode(errors="replace").strip()
         last_words = "".join(c if c.isprintable() or c == "\n" else " " for c in last_words)
         return RunFailed(f"{cause}: {last_words}" if last_words else cause, failure, died=died)
+
+
+def require_process_groups() -> None:
+    """RunFailed on a system that cannot end a program together with all that it started."""
+    if not hasattr(os, "killpg"):
+        raise RunFailed(
+            "functions, commands and target runners need process groups, which Windows lacks. "
+            "Use WSL, or the built-in solvers",
+            MACHINE,
+        )
 
 
 def single_threaded_environment() -> dict[str, str]:

@@ -7,7 +7,7 @@ import re
 import shlex
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
@@ -18,6 +18,7 @@ from studies.model.errors import RunFailed
 from studies.model.runs import CAPPED, REJECTED, RunRequest, RunResult
 from studies.targets.batch_jobs import wait_for_job
 from studies.targets.process import Finished, Process
+from studies.targets.programs import check_programs, file_digest
 from studies.targets.runner_output import Reported, aclib_result, cost_and_time, job_id, time_alone
 
 USUAL_LINE = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
@@ -38,11 +39,7 @@ class ScenarioInstance:
     def digest(self) -> str:
         """A hash of the arguments. If the first is a file, its content counts instead of its path."""
         first, *rest = self.arguments
-        if os.path.isfile(self.folder / first):
-            with (self.folder / first).open("rb") as stream:
-                first = hashlib.file_digest(stream, "sha256").hexdigest()
-        else:
-            first = self.name
+        first = file_digest(self.folder / first) if os.path.isfile(self.folder / first) else self.name
         return hashlib.sha256(ascii([first, *rest]).encode()).hexdigest()
 
     @property
@@ -76,18 +73,21 @@ class TargetRunner:
     evaluator: tuple[str, ...] = ()
     batch_system: str | None = None
     is_aclib: bool = False
+    digest: str = field(init=False)
     built_in = ""
     code = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "digest", file_digest(self.program))
 
     def describe(self) -> dict[str, Any]:
         """What decides the costs, by the name of its option."""
         return {
-            "targetRunner": hashlib.sha256(self.program.read_bytes()).hexdigest(),
+            "targetRunner": self.digest,
             "targetCmdline": self.line,
             "boundMax": self.bound,
             "boundPar": self.penalty,
-            "targetEvaluator": self.evaluator
-            and hashlib.sha256(Path(self.evaluator[-1]).read_bytes()).hexdigest(),
+            "targetEvaluator": self.evaluator and file_digest(Path(self.evaluator[-1])),
         }
 
     def switches_of(self, parameters: Mapping[str, Value]) -> str:
@@ -113,7 +113,8 @@ class TargetRunner:
             raise RunFailed(f"cannot split the arguments {line!r} into words: {error}") from None
 
     def warm_up(self) -> None:
-        """A runner starts afresh for each run, so there is nothing to prepare."""
+        """RunFailed unless this machine has the same runner. It starts afresh for each run."""
+        check_programs([(str(self.program), self.digest)], self.folder)
 
     def run(self, request: RunRequest) -> RunResult:
         """Make the call, again up to `retries` times if it fails. RunFailed if the last one does."""

@@ -20,6 +20,12 @@ def test_help_loads_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
 
 
+@pytest.mark.parametrize("command", ["run", "solve", "assess"])
+def test_a_missing_argument_is_named(capsys, command):
+    assert exit_status(command) == 2
+    assert "Missing argument" in capsys.readouterr().err
+
+
 def test_every_public_name_exists_and_is_documented():
     assert [name for name in studies.__all__ if not getattr(studies, name).__doc__] == []
 

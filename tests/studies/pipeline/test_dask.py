@@ -1,14 +1,23 @@
 import shutil
+import signal
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from studies import StudyError, run_study, tune_scenario
-from tests.studies.irace.scenarios import write_scenario
-from tests.studies.processes import dask_scheduler, dask_worker, run_index, wait_until
+from tests.studies.irace.scenarios import calls, write_scenario
+from tests.studies.processes import dask_scheduler, dask_worker, descendants, run_index, wait_until
 from tests.studies.toy import UNTUNED, outcomes, own_study, study_file
 
 pytest.importorskip("distributed")
+
+
+@pytest.fixture(autouse=True)
+def _in_haste(monkeypatch):
+    monkeypatch.setattr("studies.running.cluster.ROLL_CALL_SECONDS", 0.05)
+    monkeypatch.setattr("studies.running.dispatcher.PATIENCE_SECONDS", 0.1)
 
 
 @pytest.fixture(scope="module")
@@ -57,8 +66,18 @@ def test_a_worker_with_another_version_is_refused(cluster, tmp_path):
     assert run_index(tmp_path / "out") == []
 
 
-def test_a_scenario_gives_the_same_result_on_the_cluster(cluster, tmp_path):
-    scenario = write_scenario(tmp_path, 'testInstances = c("p", "q")', runs=20)
-    with dask_worker(*cluster):
-        result = tune_scenario(scenario, tmp_path / "out", scheduler=cluster[1])
+def test_a_scenario_gives_the_same_result_though_a_job_ends_in_mid_run(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("studies.running.dispatcher.ATTEMPTS", 1)
+    stall = "if mkdir first 2>/dev/null; then sleep 300; fi"
+    scenario = write_scenario(tmp_path, 'testInstances = c("p", "q")', before=stall, runs=20)
+    with ThreadPoolExecutor() as thread, dask_worker(*cluster) as first:
+        running = thread.submit(tune_scenario, scenario, tmp_path / "out", scheduler=cluster[1])
+        wait_until(lambda: running.done() or (tmp_path / "first").exists(), first)
+        for process in [*descendants(first), first]:  # as a batch system does
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(signal.SIGTERM)
+        with dask_worker(*cluster):
+            result = running.result()
+        first.wait(60)
+    assert calls(tmp_path)[0] == calls(tmp_path)[1]
     assert result == tune_scenario(scenario, tmp_path / "local")

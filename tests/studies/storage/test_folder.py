@@ -11,11 +11,13 @@ import numpy as np
 import pytest
 
 from studies import InputError, StudyError
-from studies.model.documents import PLAN
+from studies.model.configs import Config
+from studies.model.documents import MANIFEST, PLAN, SEED, Compared, Comparison, Manifest
 from studies.model.files import PARTIAL_SUFFIX
 from studies.model.fronts import Fronts, pack, unpack
 from studies.model.runs import RunKey, RunResult, StoredRun
-from studies.storage.folder import is_running, read_folder, write_folder
+from studies.storage.folder import read_folder, write_folder
+from studies.storage.locks import is_running
 from tests.studies.toy import change_store, contents, stored_runs
 
 
@@ -177,3 +179,48 @@ def test_a_document_of_the_wrong_form_is_damage(folder):
     change_store(folder, """INSERT INTO documents VALUES ('plan', '[{"phase": 3}]')""")
     with pytest.raises(StudyError, match="its document plan has not the form"), read_folder(folder) as store:
         store.get(PLAN)
+
+
+def test_a_document_that_has_changed_is_damage_though_its_form_is_right(folder):
+    with write_folder(folder) as store:
+        store.put({SEED: 12})
+    change_store(folder, "UPDATE documents SET json = '13'")
+    with pytest.raises(StudyError, match="its document seed has changed"), read_folder(folder) as store:
+        store.get(SEED)
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "message"),
+    [
+        ("configs[0].parameters", "null", r"configs\.0\.parameters: "),
+        ("configs[0].trained_on", "7", r"configs\.0\.trained_on: "),
+        ("comparison.entries[0].variants", "[]", r"comparison\.entries\.0\.variants: "),
+        ("objectives", '["cost"]', "objectives and their directions"),
+        ("solvers", '["b"]', "solvers are not those of its comparison"),
+    ],
+)
+def test_without_a_checksum_the_place_of_the_damage_is_named(folder, place, value, message):
+    comparison = Comparison(1, 0.01, False, [Compared("a", 20, [""], ["jobs"], False)])
+    parts = (
+        ["a"],
+        ["cost", "time"],
+        [False] * 2,
+        [(20, {"seconds": 1})],
+        [Config("a", 20, {}, {})],
+        "",
+        "",
+        {},
+    )
+    with write_folder(folder) as store:
+        store.put({MANIFEST: Manifest("title", *parts, comparison=comparison)})
+        assert store.get(MANIFEST).comparison == comparison
+    change_store(folder, "DROP TABLE checksums")
+    change_store(folder, f"UPDATE documents SET json = json_set(json, '$.{place}', json('{value}'))")
+    with pytest.raises(StudyError, match=f"document manifest .*{message}"), read_folder(folder) as store:
+        store.get(MANIFEST)
+
+
+def test_parameters_of_the_wrong_form_are_damage(folder):
+    change_store(folder, "UPDATE runs SET parameters = '[1]'")
+    with pytest.raises(StudyError, match="a run's parameters has not the form"):
+        stored_runs(folder)

@@ -1,5 +1,6 @@
 import pickle
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -134,3 +135,21 @@ def test_a_command_that_cannot_work_is_refused(tmp_path, command, message):
 def test_keys_that_do_not_fit_together_are_refused(settings, message):
     with pytest.raises(ValueError, match=message):
         OwnSolverSettings(**settings)
+
+
+def test_a_machine_with_another_or_no_program_is_refused(tmp_path):
+    solver = load(tmp_path, ["./solver"])
+    solver.warm_up()
+    (tmp_path / "solver").write_text("#!/bin/sh\necho 1 1\n")
+    with pytest.raises(RunFailed, match="solver is not the file that the study started with"):
+        solver.warm_up()
+    (tmp_path / "solver").unlink()
+    with pytest.raises(RunFailed, match=r"cannot read .*solver"):
+        solver.warm_up()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells the time of processes that still run")
+def test_a_child_that_is_left_running_counts_with_its_time(tmp_path):
+    burn = "import time\nwhile time.process_time() < 0.1: pass\nprint(flush=True)\ntime.sleep(99)"
+    script = f"mkfifo done\n{sys.executable} -S -c '{burn}' > done &\nread _ < done\necho 1 1"
+    assert run_once(load(tmp_path, ["./solver"], script), JOBS, {}, 1, Budget(seconds=1)).cpu_seconds >= 0.1

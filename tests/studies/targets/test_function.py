@@ -1,5 +1,6 @@
 import pickle
 import shutil
+import sys
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
 
@@ -112,3 +113,49 @@ def test_a_function_that_cannot_work_is_refused_before_any_run(tmp_path, referen
     (tmp_path / "mine.py").write_text(source)
     with pytest.raises(InputError, match=message):
         load_own_solver(OwnSolverSettings(function=reference), tmp_path)
+
+
+BURNER = """
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+def burn(seconds):
+    started = time.process_time()
+    while time.process_time() - started < seconds:
+        pass
+    return time.process_time()
+
+pool = ProcessPoolExecutor(1)
+
+def solve(instance, parameters, seed, budget):
+    if parameters:
+        pool.shutdown()
+    return [(0 if parameters else pool.submit(burn, 0.1).result(), time.process_time())]
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells the time of processes that still run")
+def test_the_time_of_a_pool_counts_in_the_run_that_used_it_and_in_no_other(tmp_path):
+    (tmp_path / "solvers.py").write_text(BURNER)
+    solver = load_own_solver(OwnSolverSettings(function="solvers.py:solve"), tmp_path)
+    first, second, last = (run_once(solver, JOBS, given, 1, BUDGET) for given in ({}, {}, {"end": True}))
+    by_their_own_clocks = (second.points - first.points).sum()
+    assert first.cpu_seconds >= 0.1
+    assert 0.1 <= second.cpu_seconds <= by_their_own_clocks + 0.05
+    assert last.cpu_seconds < 0.1
+
+
+@pytest.mark.parametrize(
+    ("file", "message"),
+    [("helper.py", "its module helper is"), ("site-packages/library.py", "its library is 2, and ours is 1")],
+)
+def test_a_machine_on_which_the_function_imports_other_code_is_refused(tmp_path, monkeypatch, file, message):
+    (tmp_path / "site-packages").mkdir()
+    monkeypatch.syspath_prepend(tmp_path / "site-packages")
+    (tmp_path / "site-packages/library.py").write_text("__version__ = '1'")
+    (tmp_path / "helper.py").write_text("import library")
+    (tmp_path / "solvers.py").write_text(f"import helper\n{HEADER}    ...")
+    solver = load_own_solver(OwnSolverSettings(function="solvers.py:solve"), tmp_path)
+    (tmp_path / file).write_text("import library\n__version__ = '2'")
+    with pytest.raises(RunFailed, match=message):
+        solver.warm_up()
