@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
@@ -31,9 +32,21 @@ def stoppable() -> Iterator[None]:
     previous, sys.unraisablehook = signal.signal(signal.SIGTERM, _terminate), resend
     try:
         yield
+    except (KeyboardInterrupt, SystemExit) as stop:
+        if getattr(stop, "code", 128 + signal.SIGINT) in (128 + signal.SIGINT, 128 + signal.SIGTERM):
+            sys.unraisablehook = lambda _: None
+            _release_frames(stop)
+        raise
     finally:
         signal.signal(signal.SIGTERM, previous)
         sys.unraisablehook = report
+
+
+def _release_frames(stop: BaseException | None) -> None:
+    """An object that the signal left half made may fail in its finaliser. Let that happen now, unseen."""
+    while stop is not None:
+        traceback.clear_frames(stop.__traceback__)
+        stop = stop.__context__
 
 
 def _signal_ourselves(number: int) -> None:

@@ -57,3 +57,27 @@ def test_a_signal_that_meets_a_finaliser_still_ends_the_command(monkeypatch, cap
     monkeypatch.setattr("studies.pipeline.reporting.report_study", work)
     assert exit_status("report", "anywhere") == 128 + number
     assert "Traceback" not in capsys.readouterr().err
+
+
+HALF_MADE = """
+import signal, studies.cli
+
+class Archive:
+    def __init__(self):
+        signal.raise_signal({})
+        self.file = None
+
+    def __del__(self):
+        self.file
+
+studies.cli.app.command("open")(lambda: Archive())
+studies.cli.main(["open"])
+"""
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_object_that_a_signal_left_half_made_prints_no_traceback(number):
+    done = subprocess.run(
+        [sys.executable, "-c", HALF_MADE.format(int(number))], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr.strip()) == (128 + number, "")

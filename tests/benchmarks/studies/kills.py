@@ -151,7 +151,7 @@ def kill(work, workers, out, number, runs, seconds, rng):
         process.send_signal(number)
         errors = process.communicate()[1]
     # Until the command is loaded, Python itself answers Ctrl-C.
-    if "from studies.cli import main" not in errors and "Failed to import the site module" not in errors:
+    if "KeyboardInterrupt" not in errors or "sys.exit(main())" in errors:
         assert process.returncode in (0, -number, 128 + number), errors
         assert "Traceback" not in errors, errors
     wait_until(lambda: not any(map(is_alive, children)))
