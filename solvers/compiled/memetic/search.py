@@ -87,10 +87,8 @@ def advance(search: Memetic, archive: Archive, steps: int, evaluations: int) -> 
             improve(descent, rng, work, _settings(walkers).reach)
         elif state.phase == _RELAXING:
             relaxation = search.fine if state.is_fine else search.coarse
-            work, has_child = (
-                transport.work_of_step(relaxation),
-                transport.go_on(relaxation, descent.line, rng),
-            )
+            work = transport.work_of_step(relaxation)
+            has_child = transport.go_on(relaxation, descent.line, rng)
             if has_child:
                 stand_on_relaxation(relaxation, descent.line, breeder.child)
                 _set_out(walkers, descent, _TIDYING)
@@ -126,9 +124,8 @@ def _found(walkers: Walkers, urgent: Order, breeder: Breeder) -> None:
     state = walkers.state[0]
     copy(urgent, breeder.child)
     if state.founded:
-        dispatch(
-            breeder.timing.jobs, breeder.child, (1 << 2 * state.founded) * (0.5 + uniform(walkers.rng)) / 4
-        )
+        look_ahead = (1 << 2 * state.founded) * (0.5 + uniform(walkers.rng)) / 4
+        dispatch(breeder.timing.jobs, breeder.child, look_ahead)
     state.founded += 1
     state.phase = _BETWEEN if state.founded > _DISPATCHED else _FOUNDING
 
@@ -187,11 +184,8 @@ def _span(walkers: Walkers) -> int:
 def _go_on(walkers: Walkers, descent: Descent) -> bool:
     """At a local optimum: keep it or go back, and kick again. True if the walk has ended instead."""
     state, settings, rng = walkers.state[0], _settings(walkers), walkers.rng
-    here, size, is_first = (
-        descent.line.state[0],
-        len(walkers.best),
-        walkers.histories[state.walker].walks == 0,
-    )
+    here, size = descent.line.state[0], len(walkers.best)
+    is_first = walkers.histories[state.walker].walks == 0
     if state.phase == _TIDYING:
         _set_out(walkers, descent, _SWEEPING)
         return False
