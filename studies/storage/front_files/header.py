@@ -165,7 +165,8 @@ def _header(above: list[Row], rows: list[Row], source: str, delimiter: str) -> l
             row for row in wide if is_number(row.cells[0]) or len(row.cells) == len(rows[0].cells)
         ] or wide
     if len(rows[0].cells) == 1 and not wide:
-        wide = above[-1:]
+        # Of two words right above one column, the second may be what a run gave in place of a value.
+        wide = [row for row in above[-2:] if row.line + 1 >= above[-1].line]
     elif above and not wide and delimiter == "," and _has_decimal_commas(above[-1], rows):
         raise InputError(
             f"{source}, row {rows[0].line}: under a header of one name, the comma could mark decimals or "

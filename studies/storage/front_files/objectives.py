@@ -87,7 +87,8 @@ def _without_bookkeeping(sheet: Sheet, header: list[str], columns: list[int], la
                 kept.remove(at)
         elif named and patterns.counts_rows(values, runs):
             kept.remove(at)
-    return kept
+    # Beside x1 and f1, a column of another name may belong to either.
+    return sorted({*kept, *variables}) if named and len(kept) > len(named) else kept
 
 
 def _check_names(sheet: Sheet, names: list[str], doubts: list[str]) -> None:

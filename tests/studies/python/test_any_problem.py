@@ -99,6 +99,7 @@ def test_assess_takes_one_objective_or_many(text, shape):
         "run,error,evaluations\n1,0.5,10\n1,0.2,90\n",
         "cost\n12,5\n11,25\n",
         "timeout\ntimeout\n3\n",
+        "cost\ntimeout\n3\n4\n",
         "a,x1,x2,f1,f2\n1,2,3,4,5\n",
         "1 .1 .2 .3\n1 .2 .1 .3\n2 .3 .3 .1\n",
     ],
