@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,15 +16,17 @@ import numpy as np
 import solvers
 from instances import generate_bky
 from instances.generator import bky_text
+from solvers.catalog import latest_revision
 from studies.pipeline.session import CHECKPOINTS
 
 WORKER = """
 import sys
-import instances, solvers, studies.running.requests
+import instances, solvers, studies.running.execution
+from solvers.catalog import latest_revision
 for name in sys.argv[2:]:
-    solvers.warm_up(name)
-    budget = solvers.Budget(seconds=float(sys.argv[1]))
-    solvers.solve(instances.generate_bky(100, 1, 1)[0], name, budget=budget)
+    solvers.warm_up(name, latest_revision(name))
+    budget, parameters = solvers.Budget(seconds=float(sys.argv[1])), {"revision": latest_revision(name)}
+    solvers.solve(instances.generate_bky(100, 1, 1)[0], name, budget=budget, parameters=parameters)
 print(int(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]) // 1024)
 """
 
@@ -52,12 +55,13 @@ def checkpoints_and_overshoot():
     """The same searches with and without checkpoints, in alternating order."""
     instances = generate_bky(40, 10, 1)
     for name in solvers.SOLVER_NAMES:
-        timed = [solvers.solve(instance, name, budget=solvers.Budget(seconds=0.1)) for instance in instances]
+        solve = partial(solvers.solve, solver=name, parameters={"revision": latest_revision(name)})
+        timed = [solve(instance, budget=solvers.Budget(seconds=0.1)) for instance in instances]
         seconds = {(): [], CHECKPOINTS: []}
         for turn, run in enumerate(timed):
             budget = solvers.Budget(evaluations=run.evaluations)
             for fractions in list(seconds)[:: -1 if turn % 2 else 1]:
-                again = solvers.solve(run.instance, name, budget=budget, checkpoints=fractions)
+                again = solve(run.instance, budget=budget, checkpoints=fractions)
                 seconds[fractions].append(again.cpu_seconds)
         cost = np.median(np.divide(seconds[CHECKPOINTS], seconds[()])) - 1
         overshoot = max(run.cpu_seconds for run in timed) / 0.1 - 1

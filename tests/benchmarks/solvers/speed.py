@@ -19,6 +19,7 @@ from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
 import solvers
 from instances import generate_bky
+from solvers.catalog import latest_revision
 from solvers.compiled.decoders import decode_order, new_decoder
 from solvers.compiled.jit import compiled
 from solvers.compiled.points import new_points
@@ -65,6 +66,7 @@ def run(name, instance, seconds):
     if name == "pymoo":
         return pymoo_run(instance, seconds)
     parameters = {key: value for key, value in SHARED.items() if key in solvers.solver_space(name).defaults()}
+    parameters["revision"] = latest_revision(name)
     result = solvers.solve(instance, name, budget=solvers.Budget(seconds=seconds), parameters=parameters)
     return result.evaluations, result.cpu_seconds
 
