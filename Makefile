@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PIP ?= $(BIN)/pip
 
 .PHONY: demo install-test test lint reference
 
@@ -29,5 +30,5 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/.installed-test: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q $(PIP_FLAGS) -e '.[test]'
+	$(PIP) install -q -e '.[test]'
 	touch $@ $(VENV)/.installed
