@@ -37,8 +37,8 @@ def find_objectives(sheet: Sheet, columns: list[int], labels: Labels, doubts: li
     elif not 1 <= len(columns) <= MAX_OBJECTIVES:
         raise InputError(
             f"{sheet.source}, row {sheet.rows[0].line}: has {len(columns)} columns of numbers, but a front "
-            f"has 1 to {MAX_OBJECTIVES} objectives and a point on each row. Add a header that names the "
-            "columns, such as instance,run,f1,f2, or give their numbers with --objectives"
+            f"has 1 to {MAX_OBJECTIVES} objectives and a point on each row. If each column is a point, save "
+            "the table transposed. Otherwise, give the numbers of the objectives' columns with --objectives"
         )
     return columns
 
@@ -48,6 +48,8 @@ def check_values(sheet: Sheet, columns: list[int], points: np.ndarray, labels: L
     names = [sheet.header[at] for at in columns] if sheet.header else []
     if len(columns) < 2 or (names and len(words.named_objectives(names)) == len(names)):
         return
+    if not names:
+        _check_for_transposition(sheet, columns, points, labels)
     meanings = _other_meanings(points, labels, has_header=bool(names))
     for index, other in islice(meanings, 1):
         rest = [at for at in columns if at != columns[index]]
@@ -143,6 +145,22 @@ def _other_meanings(points: np.ndarray, labels: Labels, *, has_header: bool) -> 
         steps = np.diff(values)
         if is_wide and len(steps) and patterns.is_whole(values) and np.isin(steps, (0, 1)).mean() > 0.7:
             yield index, "number the runs or the rows"
+
+
+def _check_for_transposition(sheet: Sheet, columns: list[int], points: np.ndarray, labels: Labels) -> None:
+    """The columns of two or three true points hardly ever form a front, if there are enough of them."""
+    tables = (points[rows].T for rows in labels.rows_of.values())
+    if all(
+        table.shape[1] in (2, 3)
+        and len(np.unique(table, axis=0)) > 2 * table.shape[1]
+        and patterns.is_front(table, any_directions=False)
+        for table in tables
+    ):
+        raise InputError(
+            f"{sheet.source}: its {len(columns)} columns form a front, so each row may be an objective. Save "
+            f"the table transposed, with a point on each row, or else give --objectives "
+            f"{_entries(sheet, columns)}"
+        )
 
 
 def _check_for_variables(sheet: Sheet, columns: list[int], points: np.ndarray, labels: Labels) -> None:

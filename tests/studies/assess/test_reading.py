@@ -63,7 +63,7 @@ def test_objectives_pick_columns(tmp_path):
         ("run,a,b\n1,2,3\n1,x,3\n", "row 3, column 'a': 'x'"),
         ("run,a,b\n1,2,3\n,2,3\n", "row 3, column 1: the run is missing"),
         ("a,b\n1,2,3\n1,4,5\n", "row 2: has 3 values"),
-        ("1 2 3 4 " * 4, "Add a header"),
+        ("1 2 3 4 " * 4, "16 columns.*transposed.*--objectives"),
         ("a,b,c,d\n1,2,3,4\n", "--objectives"),
         ("a,a\n1,2\n", "'a' twice"),
         ("1,234;5\n", "decimals or thousands"),

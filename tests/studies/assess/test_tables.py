@@ -133,6 +133,12 @@ TWO_READINGS = {
         {"objectives": "4,5"},
         [front(count=10)],
     ),
+    "transposed": (
+        text(zip(*RUNS[0], strict=True)),
+        "transposed",
+        {"objectives": "1,2,3,4,5"},
+        [np.transpose(RUNS[0]).tolist()],
+    ),
     "variants": (
         "variant,a,b\n" + text([("uv"[r - 1], a, b) for r, a, b in ROWS], ","),
         "'variant' holds no numbers",
@@ -164,6 +170,7 @@ def test_two_readings_stop_until_an_option_settles_them(gather, name):
         ("f1,f2,f3\n1,5,9\n2,4,8\n3,7,1\n4,1,7\n", 3),
         ("f1,f2,f3,f4,f5,note\n1,5,9,2,2,ok\n2,4,8,1,7,\n", 5),
         (text(np.random.default_rng(1).dirichlet([1] * 5, 30)), 5),
+        (text(np.random.default_rng(1).dirichlet([1] * 8, 2)), 8),
     ],
 )
 def test_objectives_that_only_resemble_bookkeeping_stay(gather, content, width):
