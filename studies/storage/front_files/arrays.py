@@ -21,8 +21,8 @@ _FRONTS = ("f", "fun", "front", "fronts", "objectives", "objs", "fitness", "y", 
 def array_sheets(content: bytes, source: str, place: Path, chosen: str | None, named: bool) -> list[Sheet]:
     """A table for each array, or for the `chosen` one. If the user `named` columns, vectors are those."""
     arrays = _load(content, source)
-    if content.startswith(NPY):
-        return [_sheet(arrays[""], source, place)]
+    if content.startswith(NPY) and len(arrays) == 1:
+        return [_sheet(arrays["arr_0"], source, place)]
     if chosen is not None and chosen not in arrays:
         raise InputError(f"{source}: has no array {chosen!r}.{suggest(chosen, arrays)}")
     tables = {name: array for name, array in arrays.items() if array.ndim}
@@ -55,12 +55,15 @@ def array_sheets(content: bytes, source: str, place: Path, chosen: str | None, n
 
 
 def _load(content: bytes, source: str) -> dict[str, np.ndarray]:
+    """Arrays that were saved one after another to an open .npy file get the names that `savez` would give."""
+    stream, arrays = io.BytesIO(content), dict[str, np.ndarray]()
     try:
-        loaded = np.load(io.BytesIO(content), allow_pickle=False)
-        arrays = {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
-    except (
-        Exception
-    ) as error:  # A damaged file surfaces as whatever its zip or header parser happens to raise.
+        if not content.startswith(NPY):
+            return dict(np.load(stream, allow_pickle=False))
+        while stream.tell() < len(content):
+            arrays[f"arr_{len(arrays)}"] = np.lib.format.read_array(stream, allow_pickle=False)
+    # A damaged file surfaces as whatever its zip or header parser happens to raise.
+    except Exception as error:
         if "allow_pickle" in str(error):
             raise InputError(
                 f"{source}: holds Python objects, which are not safe to load. Save each run as an array of "
