@@ -8,16 +8,26 @@ from tuner.encoding import Encoding
 from tuner.findings import difference, edge_warnings
 
 
-def test_the_interval_for_one_challenger_is_scipys_paired_t_interval():
-    tuned, default = np.random.default_rng(0).normal(size=(2, 9))
-    found = difference(tuned, default, challengers=1)
-    assert (found.low, found.high) == pytest.approx(stats.ttest_rel(tuned, default).confidence_interval())
+@pytest.mark.parametrize(("cases", "widest"), [(9, 2), (2000, 1.05)])
+def test_the_interval_is_scipys_paired_t_interval_widened_less_as_cases_add_up(cases, widest):
+    tuned, default = np.random.default_rng(0).normal(size=(2, cases))
+    found, plain = difference(tuned, default, 1), stats.ttest_rel(tuned, default).confidence_interval()
+    assert found.low + found.high == pytest.approx(plain.low + plain.high)
+    assert 1 < (found.high - found.low) / (plain.high - plain.low) < widest
 
 
-def test_the_interval_keeps_its_level_when_the_best_of_several_equals_is_picked():
-    samples = np.random.default_rng(1).normal(size=(3000, 4, 10))
-    claims = [difference(min(rest, key=np.mean), default, 3).high < 0 for default, *rest in samples]
-    assert np.mean(claims) <= 0.025
+@pytest.mark.parametrize("cases", [4, 6, 20])
+@pytest.mark.parametrize("challengers", [1, 3])
+@pytest.mark.parametrize("kind", ["normal", "long upper tail", "long lower tail"])
+def test_the_interval_keeps_its_level_for_the_best_of_several_equals_and_with_skew(kind, challengers, cases):
+    rng, shape = np.random.default_rng(1), (2000, challengers, cases)
+    skewed = (rng.exponential(size=shape) - 1) * (-1 if "lower" in kind else 1)
+    found = [
+        difference(min(rest, key=np.mean), rng.normal(0, 0.1, cases), challengers)
+        for rest in (rng.normal(size=shape) if kind == "normal" else skewed)
+    ]
+    assert np.mean([each.low <= 0 <= each.high for each in found]) >= 0.95
+    assert sum(each.high < 0 for each in found) <= stats.binom.ppf(0.99, len(found), 0.025)
 
 
 @pytest.mark.parametrize(
