@@ -18,7 +18,7 @@ _HOMES = {
     "ParameterSettings": "definition.own_settings",
     "Config": "model.configs",
     "Report": "report.data",
-    "Verdict": "report.data",
+    "Verdict": "analysis.records",
     "ablate_study": "pipeline.ablation",
     "assess_fronts": "assess",
     "check_scenario": "pipeline.checking",

@@ -13,16 +13,17 @@ PACKAGES = {
     "tuner": {"solvers"},
     "studies": {"instances", "solvers", "indicators", "tuner"},
 }
-BELOW_PIPELINE = {"model", "storage", "targets", "report", "running", "definition"}
+BELOW_PIPELINE = {"model", "storage", "targets", "analysis", "report", "running", "definition"}
 FOLDERS = {
     "model": set(),
     "storage": {"model"},
     "targets": {"model"},
-    "report": {"model"},
+    "analysis": {"model"},
+    "report": {"model", "analysis"},
     "running": {"model", "storage", "targets"},
     "definition": {"model", "targets"},
     "pipeline": BELOW_PIPELINE,
-    "assess": {"model", "storage", "report"},
+    "assess": {"model", "storage", "analysis", "report"},
     "solving": {"model", "storage", "report"},
     "cli": {*BELOW_PIPELINE, "pipeline", "assess", "solving", None},
 }

@@ -6,21 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from indicators import FrontError, Reference
-from indicators.fronts import MOST_FOR_VOLUME, as_front
+from indicators.fronts import as_front
+from studies.analysis.records import ReportData, RunRecord
 from studies.model.grouping import group_by
+from studies.model.indicators import EPSILON, HYPERVOLUME, IGD_PLUS, SEGMENTS, VALUE, indicators_for
 from studies.model.runs import MACHINE
 from studies.model.scales import KnownScale
-from studies.report.data import ReportData, RunRecord
 
-HYPERVOLUME, EPSILON, IGD_PLUS, SEGMENTS = "hv_difference", "epsilon", "igd_plus", "segment_hv_difference"
-VALUE = "value"
-INDICATOR_NAMES = {
-    HYPERVOLUME: "hypervolume difference",
-    EPSILON: "additive epsilon",
-    IGD_PLUS: "IGD+",
-    SEGMENTS: "segment hypervolume difference",
-    VALUE: "objective value",
-}
 FINAL = 1.0
 
 
@@ -65,11 +57,7 @@ class ScoredRun:
 
 def indicators_of(data: ReportData) -> list[str]:
     """The indicators that the report covers."""
-    if len(data.objectives) == 1:
-        return [VALUE]
-    if len(data.objectives) > MOST_FOR_VOLUME:
-        return [IGD_PLUS, EPSILON]
-    return [HYPERVOLUME, EPSILON, IGD_PLUS, *[SEGMENTS] * (data.segments and len(data.objectives) == 2)]
+    return indicators_for(len(data.objectives), data.segments)
 
 
 def primary_of(data: ReportData) -> str:
@@ -91,11 +79,6 @@ def checkpoint_indicators(data: ReportData) -> list[str]:
 def sign_of(data: ReportData) -> int:
     """The factor that turns a score into the number to show."""
     return -1 if list(data.maximise) == [True] else 1
-
-
-def direction(data: ReportData) -> str:
-    """Which way the numbers shown are good."""
-    return "higher is better" if sign_of(data) < 0 else "lower is better"
 
 
 def signs_of(data: ReportData) -> np.ndarray:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from studies.analysis.records import FileRecord, RunRecord
 from studies.assess.finding import JMETAL_FRONT
 from studies.assess.layout import Placed
 from studies.assess.records import names_of
 from studies.model.grouping import group_by
-from studies.report.data import FileRecord, RunRecord
 from studies.report.wording import counted, goals, listed
 
 _MOST_NAMED = 5

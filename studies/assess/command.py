@@ -7,6 +7,7 @@ from pathlib import Path
 
 from instances.containers import unpacked_name
 from instances.options import check_encoding
+from studies.analysis.records import Reading, ReportData, check_control
 from studies.assess.account import account, file_records
 from studies.assess.finding import JMETAL_FRONT, find_files
 from studies.assess.layout import INSTANCE_FOLDERS, SOLVER_FOLDERS, lay_out
@@ -19,7 +20,7 @@ from studies.model.errors import InputError
 from studies.model.notices import notify
 from studies.model.out import OUTPUTS, STORE_FILE, check_folder
 from studies.model.versions import software_versions
-from studies.report.data import Reading, Report, ReportData, check_control
+from studies.report.data import Report
 from studies.report.output import LISTING
 from studies.report.writer import write_report
 from studies.storage.front_files.reading import read_tables

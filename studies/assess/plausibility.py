@@ -7,12 +7,12 @@ from itertools import combinations
 import numpy as np
 
 from indicators import nondominated
+from studies.analysis.records import RunRecord
 from studies.assess.layout import INSTANCE_FOLDERS, SOLVER_FOLDERS, Layout, Placed
 from studies.assess.naming import ONLY_INSTANCE, look_crossed
 from studies.assess.progress import Logged
 from studies.model.errors import InputError
 from studies.model.grouping import group_by
-from studies.report.data import RunRecord
 from studies.storage.front_files.runs import WHOLE_FILE
 
 _FEWEST_POINTS = 5

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from indicators import nondominated
+from studies.analysis.records import RunRecord
 from studies.model.fronts import CHECKPOINTS, Checkpoint
 from studies.model.grouping import group_by
 from studies.model.runs import INFEASIBLE
-from studies.report.data import RunRecord
 from studies.storage.front_files.runs import Log
 
 WHOLE_BUDGET = "the most that any run on an instance spent"

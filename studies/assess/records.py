@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 from instances.decoding import read_text
+from studies.analysis.records import RunRecord
 from studies.assess.layout import Placed
 from studies.assess.naming import Names
 from studies.assess.progress import Logged
 from studies.model.errors import InputError
 from studies.model.grouping import group_by
-from studies.report.data import RunRecord
 from studies.storage.front_files.runs import Key, Log
 
 

@@ -242,6 +242,9 @@ class CompareSettings(Section):
     Attributes:
         runs: The runs of each solver on each test instance.
         significance: The level of the tests.
+        indicator: The one that decides the answer. By default it is "hv_difference", with more than four
+            objectives "igd_plus", and with one objective "value".
+        margin: A difference in that indicator that is too small to matter.
         segments: Whether to judge also by the schedules between the corners of an order of jobs.
         defaults: Whether each tuned solver's default takes part too.
         across_sizes: Whether each size's configurations also run on every other size.
@@ -251,6 +254,8 @@ class CompareSettings(Section):
 
     runs: Count = 20
     significance: Annotated[float, Field(gt=0, lt=1)] = 0.01
+    indicator: str | None = None
+    margin: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     segments: bool = False
     defaults: bool = False
     across_sizes: bool = False

@@ -23,6 +23,7 @@ from studies.definition.study import IN_PYTHON, Study
 from studies.definition.study_text import study_text
 from studies.model.documents import Pin
 from studies.model.errors import LOADING, InputError, StudyWhileLoading
+from studies.model.indicators import check_indicator, indicators_for
 from studies.model.notices import notify, suggest
 from studies.model.runs import COMPARE, TUNE
 
@@ -47,12 +48,13 @@ def load_study(source: StudySource, first_format: int | None = None) -> Study:
         return parse_study(study_text(Path(source)), str(source), first_format)
     if str(source) not in PRESETS:
         raise InputError(f"{source} is neither a study file nor a preset.{suggest(str(source), PRESETS)}")
-    if first_format == 1:
+    text = preset_text(str(source), first_format)
+    if text != preset_text(str(source)):
         notify(
             f"This folder was started by an earlier release, so {source} keeps the settings it had then. "
             "For today's, use a new folder."
         )
-    return parse_study(preset_text(str(source), first_format), str(source), first_format)
+    return parse_study(text, str(source), first_format)
 
 
 def parse_study(text: str, source: str, first_format: int | None = None) -> Study:
@@ -69,6 +71,8 @@ def _study(read: Callable[[], dict[str, Any]], text: str, source: str, first_for
         solvers += tuple(untuned_twins(solvers)) if settings.compare.defaults else ()
         objectives = objectives_of(settings, listed)
         check_fit(settings, solvers, listed)
+        available = indicators_for(len(objectives), settings.compare.segments)
+        check_indicator(settings.compare.indicator, available, "compare.indicator")
     except InputError as error:
         raise InputError(f"{source}: {str(error).removeprefix(f'{source}: ')}") from None
     return Study(

@@ -179,6 +179,8 @@ class Comparison:
     scales: list[tuple[Size, str, KnownScale]] = field(default_factory=list)
     repeats: int = 1
     control: str | None = None
+    indicator: str | None = None
+    margin: Annotated[float, Field(gt=0)] | None = None
 
 
 @dataclass(frozen=True)

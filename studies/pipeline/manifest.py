@@ -48,6 +48,8 @@ def record_comparison(session: Session, compared: Sequence[ComparedConfig], comm
         entries=[one.entry(session.splits[one.config.size]) for one in compared],
         repeats=study.tune.repeats,
         control=study.compare.control,
+        indicator=study.compare.indicator,
+        margin=study.compare.margin,
         defaults={solver.default_of: solver.label for solver in study.solvers if solver.default_of},
         scales=[(*place, scale) for place, scale in known_scales(study, session.splits).items()],
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from studies.analysis.records import AblationPath, ReportData, RunRecord, Trial, Tunings, check_control
 from studies.model.configs import describe_budget
 from studies.model.documents import (
     MANIFEST,
@@ -21,7 +22,7 @@ from studies.model.errors import InputError, StudyError
 from studies.model.fingerprints import variant
 from studies.model.fronts import unpack
 from studies.model.runs import RunKey, Size, solver_at, spread_runs
-from studies.report.data import AblationPath, Report, ReportData, RunRecord, Trial, Tunings, check_control
+from studies.report.data import Report
 from studies.storage.folder import read_folder, require_store, write_folder
 from studies.storage.store import RunStore
 from studies.storage.tunings import tunings_behind

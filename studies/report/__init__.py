@@ -1,5 +1,6 @@
 """Turn the records of a comparison into tables, figures and one self-contained page."""
 
-from studies.report.data import Report, ReportData, RunRecord, Verdict
+from studies.analysis.records import ReportData, RunRecord, Verdict
+from studies.report.data import Report
 
 __all__ = ["Report", "ReportData", "RunRecord", "Verdict"]

@@ -8,12 +8,13 @@ import numpy as np
 
 from indicators.comparison import compare_steps
 from solvers.space import Value
+from studies.analysis.records import AblationPath, ReportData
+from studies.analysis.scores import primary_of, score_instance, sign_of
 from studies.model.grouping import group_by
+from studies.model.indicators import INDICATOR_NAMES
 from studies.model.runs import MACHINE
-from studies.report.data import AblationPath, ReportData
-from studies.report.scores import INDICATOR_NAMES, primary_of, score_instance, sign_of
+from studies.report.comparison_tables import SYMBOLS, verdict_mark
 from studies.report.table import Cell, Mark, Table, cell_text, p_value_cell
-from studies.report.tables import SYMBOLS, verdict_mark
 from studies.report.text import aligned
 from studies.report.wording import size_name
 

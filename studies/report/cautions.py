@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from studies.analysis.contests import SizeResults
+from studies.analysis.records import ReportData, RunRecord
+from studies.analysis.verdicts import Analysis
 from studies.model.grouping import group_by
-from studies.report.analysis import Analysis, SizeResults
-from studies.report.data import ReportData, RunRecord
-from studies.report.scores import EPSILON
+from studies.model.indicators import EPSILON
 from studies.report.wording import counted, listed, size_name
 
 _LEAST_CPU_SHARE = 0.75

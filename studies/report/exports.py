@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from studies.analysis.records import Trial, Verdict
+from studies.analysis.scores import FINAL, ScoredRun, checkpoint_indicators, sign_of
+from studies.analysis.verdicts import Analysis
 from studies.model.grouping import group_by
-from studies.report.analysis import Analysis
-from studies.report.data import Trial, Verdict
 from studies.report.output import ReportFolder
 from studies.report.problems import Entry, entries
-from studies.report.scores import FINAL, ScoredRun, checkpoint_indicators, sign_of
 from studies.report.text import csv_text
 
 _RUN_COLUMNS = ("size", "instance", "solver", "run", "evaluations", "cpu_seconds")

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
 
-from studies.report.analysis import Analysis, Contest, SizeResults
+from studies.analysis.contests import Contest, SizeResults
+from studies.analysis.verdicts import Analysis
+from studies.model.indicators import INDICATOR_NAMES
+from studies.report.outline import Picture
 from studies.report.plots import attainment, budget, fronts, quality, search
 from studies.report.plots.canvas import Palette, drawing
 from studies.report.problems import natural_key
-from studies.report.scores import INDICATOR_NAMES, direction
-from studies.report.sections import Picture
 from studies.report.tuning_tables import tunings_by_size
-from studies.report.wording import size_name, size_word
+from studies.report.wording import direction, size_name, size_word
 
 # Panels are what a report's time goes on. These limits hold for all sizes together.
 _ATTAINMENT_PANELS = 48

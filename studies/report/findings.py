@@ -4,10 +4,12 @@ from collections.abc import Callable
 from itertools import combinations, count, groupby
 
 from indicators import Comparison
+from studies.analysis.contests import Contest, SizeResults
+from studies.analysis.records import SOLVERS, ReportData
+from studies.analysis.scores import primary_of
+from studies.analysis.verdicts import Analysis
 from studies.model.grouping import group_by
-from studies.report.analysis import Analysis, Contest, SizeResults
-from studies.report.data import SOLVERS, ReportData
-from studies.report.scores import INDICATOR_NAMES, VALUE, primary_of
+from studies.model.indicators import INDICATOR_NAMES, VALUE
 from studies.report.wording import counted, listed, percent, size_name
 
 

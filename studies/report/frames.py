@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
+from studies.analysis.verdicts import Analysis
 from studies.model.notices import suggest
-from studies.report.analysis import Analysis
 from studies.report.exports import Rows, data_tables
-from studies.report.sections import Picture, Section
+from studies.report.outline import Picture, Section
 from studies.report.table import Table
 
 if TYPE_CHECKING:

@@ -9,12 +9,12 @@ from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from studies.analysis.verdicts import Analysis
 from studies.model.configs import FORMAT
 from studies.model.grouping import group_by
-from studies.report.analysis import Analysis
+from studies.report.outline import Picture, Section
 from studies.report.output import ReportFolder
 from studies.report.plots.canvas import render
-from studies.report.sections import Picture, Section
 from studies.report.table import Table, cell_text
 from studies.report.wording import counted, goals
 

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from studies.analysis.contests import Contest
+from studies.analysis.scores import sign_of
+from studies.analysis.verdicts import Analysis
+from studies.model.indicators import INDICATOR_NAMES
 from studies.model.runs import Size
-from studies.report.analysis import Analysis, Contest
-from studies.report.scores import INDICATOR_NAMES, direction, sign_of
+from studies.report.comparison_tables import SYMBOLS
 from studies.report.table import Cell, Mark, Table
-from studies.report.tables import SYMBOLS
-from studies.report.wording import capitalised
+from studies.report.wording import capitalised, direction
 
 _ORDER = ("better", "tie", "worse")
 

@@ -3,14 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from studies.analysis.contests import Contest
+from studies.analysis.records import ReportData, RunRecord
+from studies.analysis.scores import primary_of, score_instance
+from studies.analysis.verdicts import Analysis
 from studies.model.grouping import group_by
+from studies.model.indicators import INDICATOR_NAMES
 from studies.model.runs import Size
 from studies.report.ablation import ablation_table, ablation_text
-from studies.report.analysis import Analysis, Contest
-from studies.report.data import ReportData, RunRecord
-from studies.report.scores import INDICATOR_NAMES, primary_of, score_instance
+from studies.report.comparison_tables import verdict_mark
 from studies.report.table import Cell, Table, cell_text, p_value_cell
-from studies.report.tables import verdict_mark
 from studies.report.wording import counted, listed, size_name, size_word
 
 INTRODUCTION = (

@@ -1,49 +1,25 @@
 """The page's outline: which text, tables and figures each section holds."""
 
-from __future__ import annotations
+from collections.abc import Iterator
+from dataclasses import replace
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
-
+from studies.analysis.contests import SizeResults
+from studies.analysis.records import ReportData
+from studies.analysis.scores import sign_of
+from studies.analysis.verdicts import Analysis
 from studies.model.configs import describe_budget
+from studies.model.indicators import HYPERVOLUME
 from studies.model.scales import KnownScale
-from studies.report import questions, tables, tuning_tables
-from studies.report.analysis import Analysis, SizeResults
-from studies.report.data import ReportData
+from studies.report import comparison_tables as tables
+from studies.report import questions, tuning_tables
+from studies.report.figures import Figures
 from studies.report.findings import coverage
+from studies.report.outline import Picture, Section
 from studies.report.problems import problem_table
-from studies.report.scores import HYPERVOLUME, sign_of
 from studies.report.table import Table
 from studies.report.wording import listed, size_name, size_word
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from studies.report.figures import Figures
-
 _MOST_OPEN_PROBLEMS = 30
-
-
-@dataclass(frozen=True)
-class Picture:
-    """A figure, which `draw` makes. A folded one opens on a click."""
-
-    name: str
-    caption: str
-    draw: Callable[[], Figure]
-    folded: bool = False
-
-
-@dataclass(frozen=True)
-class Section:
-    """A heading, then paragraphs, warnings, and tables and figures."""
-
-    title: str
-    paragraphs: Sequence[str]
-    items: Sequence[Table | Picture]
-    warnings: Sequence[str] = ()
-    folded: bool = False
 
 
 def page_sections(

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from studies.analysis.records import ReportData, Tunings
 from studies.model.configs import describe_budget
 from studies.model.grouping import group_by
 from studies.model.runs import Size
-from studies.report.data import ReportData, Tunings
+from studies.report.comparison_tables import brief
 from studies.report.table import Cell, Mark, Table
-from studies.report.tables import brief
 from studies.report.wording import counted, listed, size_name
 from tuner import Tuned
 

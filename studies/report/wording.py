@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from studies.analysis.records import ReportData
 from studies.model.runs import Size
-from studies.report.data import ReportData
 
 ALL_INSTANCES = "all"
 
@@ -19,6 +19,11 @@ def size_word(data: ReportData) -> str:
     """What to call the sets of instances: a number of jobs is a size, and any other set is a group."""
     sizes = [*(run.size for run in data.runs), *(config.size for config in data.configs)]
     return "size" if all(isinstance(size, int) for size in sizes) else "group"
+
+
+def direction(data: ReportData) -> str:
+    """Which way the numbers shown are good."""
+    return "higher is better" if list(data.maximise) == [True] else "lower is better"
 
 
 def counted(count: int, noun: str) -> str:

@@ -3,17 +3,19 @@
 from functools import partial
 from pathlib import Path
 
+from studies.analysis.records import ReportData
+from studies.analysis.verdicts import Analysis, analyse
 from studies.report import frames
-from studies.report.analysis import Analysis, analyse
 from studies.report.cautions import cautions
-from studies.report.data import Report, ReportData, Views
+from studies.report.data import Report, Views
 from studies.report.exports import write_data, write_fronts
 from studies.report.figures import Figures
 from studies.report.findings import findings
+from studies.report.outline import Section
 from studies.report.output import ReportFolder
 from studies.report.page import PAGE, summary_html, write_page
 from studies.report.questions import answer_questions
-from studies.report.sections import Section, page_sections
+from studies.report.sections import page_sections
 from studies.report.tuning_tables import tuning_findings
 
 

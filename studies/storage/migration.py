@@ -28,7 +28,8 @@ _FAILURES = (
 def migrate(db: sqlite3.Connection, version: int) -> None:
     """Change a store of that `version` in one transaction.
 
-    Format 4 has the tables of format 3. It differs in that a solver's name means its latest revision.
+    Formats 4 and 5 have the tables of format 3. From 4 on, a solver's name means its latest revision, and
+    from 5 on, the presets have more tunings.
     """
     with db:
         db.execute("BEGIN IMMEDIATE")
@@ -39,7 +40,7 @@ def migrate(db: sqlite3.Connection, version: int) -> None:
             rows = [(name, json.dumps(document)) for name, document in step(db, documents).items()]
             db.executemany("INSERT OR REPLACE INTO documents VALUES (?, ?)", rows)
         db.execute("INSERT OR IGNORE INTO documents VALUES (?, ?)", (FIRST_FORMAT.name, str(version)))
-        db.execute("PRAGMA user_version = 4")
+        db.execute("PRAGMA user_version = 5")
 
 
 def _to_format_2(db: sqlite3.Connection, old: dict[str, Any]) -> dict[str, Any]:

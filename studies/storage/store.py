@@ -22,7 +22,7 @@ from studies.storage.migration import NEW_COLUMNS, migrate
 from studies.storage.notes import TABLE as NOTES_TABLE
 from studies.storage.notes import Notes
 
-FORMAT = 4
+FORMAT = 5
 APPLICATION_ID = int.from_bytes(b"PrTn")
 BUSY_SECONDS = 600
 

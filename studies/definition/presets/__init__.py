@@ -71,10 +71,10 @@ _PAPER_ALL = replace(
         "memetic": "",
     },
 )
-PRESETS = {"quick": _QUICK, "paper": _PAPER, "paper-scaled": _PAPER_SCALED, "paper-all": _PAPER_ALL}
 
-# A folder keeps the settings that it started with, so these must never change.
-_FORMAT_1 = {name: replace(preset, repeats=1) for name, preset in PRESETS.items()} | {
+# A folder keeps the settings that it started with, so these and the presets above must never change.
+_FORMATS_2_TO_4 = {"quick": _QUICK, "paper": _PAPER, "paper-scaled": _PAPER_SCALED, "paper-all": _PAPER_ALL}
+_FORMAT_1 = {name: replace(preset, repeats=1) for name, preset in _FORMATS_2_TO_4.items()} | {
     "quick": _Preset(
         title="A quick study",
         summary="The paper's three solvers on two small sizes, in about a minute.",
@@ -89,12 +89,15 @@ _FORMAT_1 = {name: replace(preset, repeats=1) for name, preset in PRESETS.items(
     )
 }
 
+PRESETS = _FORMATS_2_TO_4
+_EARLIER = {1: _FORMAT_1, 2: _FORMATS_2_TO_4, 3: _FORMATS_2_TO_4, 4: _FORMATS_2_TO_4}
+
 
 def preset_text(name: str, first_format: int | None = None) -> str:
     """The study file that a preset stands for, or stood for in a folder of that `first_format`."""
     if name not in PRESETS:
         raise InputError(f"unknown preset {name!r}.{suggest(name, PRESETS)}")
-    preset = (_FORMAT_1 if first_format == 1 else PRESETS)[name]
+    preset = _EARLIER.get(first_format or 0, PRESETS)[name]
     entries = (
         f'\n[[solvers]]\nname = "{solver}"\n{extra}'.rstrip() for solver, extra in preset.solvers.items()
     )

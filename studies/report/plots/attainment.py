@@ -13,10 +13,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from indicators import attained_share, attainment_surface, nondominated
-from studies.report.analysis import Contest
-from studies.report.data import ReportData
+from studies.analysis.contests import Contest
+from studies.analysis.records import ReportData
+from studies.analysis.scores import signs_of
+from studies.model.grouping import group_by
 from studies.report.plots.canvas import GREY, WIDTH, Palette, label, panels, wrap_title
-from studies.report.scores import group_by, signs_of
 
 _PIXELS = 400
 _STEPS = 1000  # per axis; finer steps of a staircase are invisible, and only make its file large

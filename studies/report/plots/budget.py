@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from indicators import Comparison
+from studies.analysis.contests import Contest, SizeResults
+from studies.analysis.scores import FINAL, ScoredRun
 from studies.model.grouping import group_by
-from studies.report.analysis import Contest, SizeResults
+from studies.model.indicators import INDICATOR_NAMES
+from studies.report.comparison_tables import front_runner
 from studies.report.plots.canvas import GREY, Palette, fit_scale, label, label_width, legend_height, panels
-from studies.report.scores import FINAL, INDICATOR_NAMES, ScoredRun
-from studies.report.tables import front_runner
 from studies.report.wording import capitalised, percent, size_name
 
 TARGETS = 11

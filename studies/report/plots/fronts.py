@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from studies.report.analysis import Contest
-from studies.report.data import ReportData
+from studies.analysis.contests import Contest
+from studies.analysis.records import ReportData
 from studies.report.plots.canvas import Palette, draw_parallel, label, panels, parallel_axes, wrap_title
 
 _TRUE_COLOUR = "#b6bcc6"

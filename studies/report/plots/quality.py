@@ -10,7 +10,8 @@ from matplotlib.cbook import boxplot_stats
 from matplotlib.figure import Figure
 
 from indicators import Comparison
-from studies.report.analysis import Contest
+from studies.analysis.contests import Contest
+from studies.model.indicators import INDICATOR_NAMES
 from studies.report.plots.canvas import (
     GREY,
     WIDTH,
@@ -22,7 +23,6 @@ from studies.report.plots.canvas import (
     panels,
     wrap_title,
 )
-from studies.report.scores import INDICATOR_NAMES
 from studies.report.wording import capitalised
 
 _BAR_STEP, _ROW_STEP, _RANK_STEP, _HEAD = 0.08, 0.16, 0.2, 0.4  # inches

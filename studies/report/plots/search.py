@@ -9,8 +9,8 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from solvers.space import Value
+from studies.analysis.records import Tunings
 from studies.model.runs import Size
-from studies.report.data import Tunings
 from studies.report.plots.canvas import (
     GREY,
     Palette,

@@ -16,7 +16,7 @@ from unittest.mock import patch
 from scipy import stats
 
 from studies import run_study
-from studies.report.analysis import analyse
+from studies.analysis.verdicts import analyse
 from tests.studies.toy import study_file
 
 TWINS = "".join(f'[[solvers]]\nname = "dnsga2-ws"\nlabel = "{label}"\n' for label in "ab")

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from studies.analysis.records import Tunings
 from studies.model.configs import Config
 from studies.report import ReportData, RunRecord
-from studies.report.data import Tunings
 from tuner.result import Difference, Tuned
 
 FRACTIONS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.25, 0.5)

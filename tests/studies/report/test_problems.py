@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from studies.analysis.verdicts import analyse
 from studies.report import ReportData, RunRecord
-from studies.report.analysis import analyse
 from studies.report.plots.budget import target_shares
 from studies.report.writer import make_report
 from tests.studies.report.samples import make_data, make_runs

@@ -8,12 +8,14 @@ from itertools import combinations
 import numpy as np
 
 from indicators import Comparison, Pair
+from studies.analysis.contests import Contest, SizeResults
+from studies.analysis.records import Reading
+from studies.analysis.scores import ScoredRun, signs_of
+from studies.analysis.verdicts import Analysis
 from studies.model.grouping import group_by
-from studies.report.analysis import Analysis, Contest, SizeResults
-from studies.report.data import Reading
-from studies.report.scores import HYPERVOLUME, INDICATOR_NAMES, ScoredRun, direction, signs_of
+from studies.model.indicators import HYPERVOLUME, INDICATOR_NAMES
 from studies.report.table import Cell, Mark, Table, p_value_cell
-from studies.report.wording import capitalised, percent, size_name
+from studies.report.wording import capitalised, direction, percent, size_name
 
 _MOST_OPEN_FILES = 12
 SYMBOLS = {"better": ("+", "+"), "worse": ("−", "-"), "tie": ("=", "=")}

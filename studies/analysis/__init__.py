@@ -1,0 +1,1 @@
+"""Run records in; indicators, verdicts and the answer out. No text and no drawing."""
