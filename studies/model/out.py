@@ -12,7 +12,7 @@ JOURNAL_FILE = "optuna.journal"
 TEST_FILE, ELITES_FILE, ONLY_TEST_FILE = TEST_FILES = "test.csv", "elites.csv", "only-test.csv"
 OUTPUTS = (
     *(CONFIGS_FILE, OPTUNA_FILE, JOURNAL_FILE),
-    *("results.csv", "verdicts.csv", "report.html", "figures", "tables", "fronts"),
+    *("results.csv", "verdicts.csv", "answer.csv", "report.html", "figures", "tables", "fronts"),
 )
 
 

@@ -22,6 +22,7 @@ from studies.model.out import CONFIGS_FILE, STORE_FILE
 from studies.model.runs import COMPARE, RUN_OFF, TRANSFER, TUNE, solver_at, stage_of
 from studies.pipeline.compared_configs import ComparedConfig, choose_configs
 from studies.pipeline.comparing import compare_all
+from studies.pipeline.design import warn_of_design
 from studies.pipeline.freezing import check_room, freeze_all, keep_copy
 from studies.pipeline.manifest import record_comparison, record_plan, record_tuning
 from studies.pipeline.reporting import write_study_report
@@ -159,6 +160,8 @@ def _begin(session: Session, retry_failed: bool) -> None:
     if retry_failed:
         forget_failures(session)
     record_plan(session)
+    if COMPARE in session.stages and session.study.objectives:
+        warn_of_design(session)
     phases = [step for step in read_steps(session.store) if stage_of(step.phase) in session.stages]
     status, workers = Status(True, phases), session.runner.workers.size
     stored, seconds = sum(step.done for step in status.steps), status.cpu_seconds_left
