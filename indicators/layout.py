@@ -14,6 +14,10 @@ class Layout:
         self.shape = int(instance.max()) + 1, int(tuning.max()) + 1
         self.cell = instance * self.shape[1] + tuning
         self.counts = np.bincount(self.cell, minlength=self.shape[0] * self.shape[1]).reshape(self.shape)
+        self._order, self._starts = (
+            self.cell.argsort(kind="stable"),
+            self.counts.cumsum() - self.counts.ravel(),
+        )
 
     @classmethod
     def of(cls, instances: Sequence[object], tunings: Sequence[object] | None = None) -> "Layout":
@@ -21,10 +25,20 @@ class Layout:
         return cls(_numbered(instances), _numbered([0] * len(instances) if tunings is None else tunings))
 
     def means(self, values: np.ndarray) -> np.ndarray:
-        """The mean of each cell. An empty one gets that of its instance."""
-        sums = np.bincount(self.cell, values, minlength=self.counts.size).reshape(self.shape)
-        of_instance = sums.sum(axis=1, keepdims=True) / self.counts.sum(axis=1, keepdims=True)
+        """The mean of each cell, along the last axis. An empty cell gets that of its instance."""
+        filled = np.flatnonzero(self.counts)
+        sums = np.zeros((*values.shape[:-1], self.counts.size))
+        sums[..., filled] = np.add.reduceat(values[..., self._order], self._starts[filled], axis=-1)
+        sums = sums.reshape(*values.shape[:-1], *self.shape)
+        of_instance = sums.sum(axis=-1, keepdims=True) / self.counts.sum(axis=1, keepdims=True)
         return np.where(self.counts > 0, sums / self.counts.clip(min=1), of_instance)
+
+    def by_instance(self, values: np.ndarray) -> np.ndarray:
+        """A row of values for each instance. A short row is filled with NaN."""
+        lengths = self.counts.sum(axis=1, keepdims=True)
+        rows = np.full((self.shape[0], lengths.max()), np.nan)
+        rows[np.arange(rows.shape[1]) < lengths] = values[self._order]
+        return rows
 
 
 class MeanSquares(NamedTuple):

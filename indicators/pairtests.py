@@ -1,5 +1,6 @@
 """What every test of two solvers gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -11,7 +12,7 @@ class Effect:
     The interval is infinite when there are too few runs to bound it, or when failed runs decide an end.
 
     Attributes:
-        median: The estimate of that shift.
+        median: The estimate of the median difference between a run of each on the same instance.
         low: The lower end of its confidence interval.
         high: The upper end.
         wins: The share of comparisons in which the first solver has the lower value, with ties as half.
@@ -42,3 +43,9 @@ class PairTest(Protocol):
 
     def effect(self, level: float) -> Effect:
         """The shifts that the test accepts at `level`. They leave out 0 exactly when the test rejects."""
+
+
+def joint_effect(effects: Sequence[Effect], wins: float, *, is_shown: bool) -> Effect:
+    """The effect of tests that must all agree: the first's estimate, and the span of all intervals."""
+    ends = [end for effect in effects for end in (effect.low, effect.high)] + [0.0] * (not is_shown)
+    return Effect(effects[0].median, min(ends), max(ends), wins)

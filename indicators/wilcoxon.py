@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
+import scipy
 
+from indicators.assumptions import doubled_ranks, excess_variance, is_lopsided
 from indicators.nulls import Null, rank_sum_null, signed_rank_null
-from indicators.pairtests import Effect
+from indicators.pairtests import Effect, joint_effect
 
 MOST_LISTED_BLOCKS = 1500
 _BEYOND = 2.0**20
@@ -17,37 +20,55 @@ _LARGEST_WEIGHT = 10**6
 class SignedRank:
     """The signed-rank test of values that are paired by block.
 
-    Drawn blocks are left out, as Wilcoxon did, so they change neither the verdict nor the estimate.
+    Drawn blocks are left out, as Wilcoxon did. If the differences are lopsided, the ranks no longer tell of
+    their median, so the sign test must agree.
     """
 
     def __init__(self, first: np.ndarray, second: np.ndarray) -> None:
         differences = paired_differences(first, second)
         self._wins = share_of_wins(differences)
+        self._draws = int(((differences == 0) & np.isfinite(first)).sum())
         self._decided, self._limit = _bounded(np.sort(differences[differences != 0]))
-        ranks = doubled_ranks(np.abs(self._decided))
+        ranks, positive = doubled_ranks(np.abs(self._decided)), self._decided > 0
         self._null = signed_rank_null(tuple(sorted(ranks.tolist())))
-        statistic = int(ranks[self._decided > 0].sum())
+        statistic = int(ranks[positive].sum())
         self.p_value, self.direction = self._null.p_value(statistic), statistic - self._null.total / 2
         self.least_p = 2.0 ** (1 - len(differences))
+        self._is_lopsided = is_lopsided(self._decided)
+        if self._is_lopsided:
+            against = int((positive != (self.direction > 0)).sum())
+            by_signs = 2 * float(scipy.special.bdtr(against, len(positive), 0.5))
+            self.p_value = min(max(self.p_value, by_signs), 1.0)
 
     def effect(self, level: float) -> Effect:
-        """The median of the means of any two differences, with its interval."""
-        decided = self._decided
-        if not len(decided):
-            margin = 0.0 if self.least_p < level else math.inf
-            return Effect(0.0, 0.0 - margin, margin, self._wins)
-        if len(decided) > MOST_LISTED_BLOCKS:
-            shifts = _Shifts(self._null, lambda weight: _walsh_average(decided, weight // 2), decided)
+        """The median of the means of any two differences, or if they are lopsided their own median.
+
+        The effect of a verdict is that in the decided blocks. Without one, the draws narrow the interval.
+        """
+        values, null = self._decided, self._null
+        if self._draws and self.p_value >= level:
+            values = np.sort(np.append(values, np.zeros(self._draws)))
+            null = signed_rank_null(tuple(range(2, 2 * len(values) + 1, 2)))
+        if not len(values):
+            return Effect(0.0, -math.inf, math.inf, self._wins)
+        if len(values) > MOST_LISTED_BLOCKS:
+            shifts = [_Shifts(null, lambda weight: _walsh_average(values, weight // 2), values)]
         else:
-            means = np.sort(np.add.outer(decided, decided)[np.triu_indices(len(decided))]) / 2
-            shifts = _Shifts(self._null, lambda weight: means[weight // 2], means)
-        return shifts.effect(level, self.p_value, self.direction, self._limit, self._wins)
+            means = np.sort(np.add.outer(values, values)[_upper_triangle(len(values))]) / 2
+            shifts = [_Shifts(null, lambda weight: means[weight // 2], means)]
+        if self._is_lopsided:
+            shifts.insert(0, _Shifts(signed_rank_null((2,) * len(values)), lambda w: values[w // 2], values))
+        effects = [
+            each.effect(level, self.p_value, self.direction, self._limit, self._wins) for each in shifts
+        ]
+        return joint_effect(effects, self._wins, is_shown=self.p_value < level)
 
 
 class RankSum:
     """The Mann-Whitney test of independent runs, given as the two solvers' values on each instance.
 
-    Runs are ranked within their instance, and the instances are summed with van Elteren's weights.
+    Runs are ranked within their instance, and the instances are summed with van Elteren's weights. If one
+    solver's runs are more spread, the statistic varies more than the test assumes, and that is allowed for.
     """
 
     def __init__(self, strata: Sequence[tuple[np.ndarray, np.ndarray]]) -> None:
@@ -62,16 +83,19 @@ class RankSum:
         )
         self.p_value, self.direction = self._null.p_value(statistic), statistic - self._null.total / 2
         self.least_p = 2 / math.prod(math.comb(len(ranks), count) for ranks, count in ranked)
+        self._widening = math.sqrt(excess_variance(strata, self._weights))
+        self.p_value = _stretched(self.p_value, 1 / self._widening)
 
     def effect(self, level: float) -> Effect:
         """The median difference between a run of each on the same instance, with its interval."""
-        blocks = [_minus(first[:, None], second).ravel() for first, second in self._strata]
+        blocks = [differences_of(first[:, None], second).ravel() for first, second in self._strata]
         differences, limit = _bounded(np.concatenate(blocks))
         order = differences.argsort()
         weights = 2 * np.repeat(self._weights, [len(block) for block in blocks])
         ordered, reached = differences[order], np.cumsum(weights[order])
         shifts = _Shifts(self._null, lambda weight: ordered[reached.searchsorted(weight, "right")], ordered)
-        return shifts.effect(level, self.p_value, self.direction, limit, share_of_wins(differences))
+        level, p_value = (_stretched(each, self._widening) for each in (level, self.p_value))
+        return shifts.effect(level, p_value, self.direction, limit, share_of_wins(differences))
 
 
 class _Shifts:
@@ -102,7 +126,7 @@ class _Shifts:
 
 def paired_differences(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """first − second, with magnitudes that only the subtraction's rounding parts made equal again."""
-    difference = _minus(first, second)
+    difference = differences_of(first, second)
     rows = np.flatnonzero(np.isfinite(first) & np.isfinite(second))
     rows = rows[np.argsort(np.abs(difference[rows]))]
     noise = 4 * np.finfo(float).eps * np.maximum(np.abs(first[rows]), np.abs(second[rows]))
@@ -117,16 +141,29 @@ def share_of_wins(differences: np.ndarray) -> float:
     return float((1 - np.sign(differences).mean()) / 2)
 
 
-def doubled_ranks(values: np.ndarray) -> np.ndarray:
-    """Twice the ranks, with equal values sharing the mean of theirs."""
-    ordered = np.sort(values)
-    return ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1
+def median_of(differences: np.ndarray) -> float:
+    """The median, which is 0 if there are no differences, or if failures decide half of them each way."""
+    with np.errstate(invalid="ignore"):
+        middle = float(np.median(differences)) if len(differences) else 0.0
+    return 0.0 if math.isnan(middle) else middle
 
 
-def _minus(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+def differences_of(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The differences, where two failed runs draw."""
     with np.errstate(invalid="ignore"):
         return np.where(first == second, 0.0, first - second)
+
+
+def _stretched(p_value: float, factor: float) -> float:
+    """The two-sided p-value of a normal statistic that is `factor` times as large."""
+    return (
+        p_value if factor == 1 else float(2 * scipy.special.ndtr(factor * scipy.special.ndtri(p_value / 2)))
+    )
+
+
+@lru_cache(maxsize=4)
+def _upper_triangle(size: int) -> np.ndarray:
+    return ~np.tri(size, k=-1, dtype=bool)
 
 
 def _bounded(differences: np.ndarray) -> tuple[np.ndarray, float]:
@@ -138,8 +175,9 @@ def _bounded(differences: np.ndarray) -> tuple[np.ndarray, float]:
 def _walsh_average(ordered: np.ndarray, place: int) -> float:
     """The mean of two values that has `place` such means below it, without listing them all."""
     low, high, rows = np.nextafter(2 * ordered[0], -np.inf), 2 * ordered[-1], np.arange(len(ordered))
-    for _ in range(100):
-        middle = (low + high) / 2
+    for _ in range(700):  # enough for the width that one penalty of 1e150 gives
+        if (middle := (low + high) / 2) in (low, high):
+            break
         count = (ordered.searchsorted(middle - ordered, "right") - rows).clip(min=0).sum()
         low, high = (low, middle) if count > place else (middle, high)
     return high / 2
