@@ -12,6 +12,7 @@ from indicators.comparison import (
 from indicators.fronts import FrontError, nondominated
 from indicators.pairtests import Effect
 from indicators.reference import Reference
+from indicators.robust import RobustReference
 
 __all__ = [
     "Comparison",
@@ -19,6 +20,7 @@ __all__ = [
     "FrontError",
     "Pair",
     "Reference",
+    "RobustReference",
     "attained_share",
     "attainment_surface",
     "compare_instances",

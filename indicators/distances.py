@@ -8,6 +8,7 @@ import moocore
 import numpy as np
 
 _STRIDE = 6
+_NONE = np.array([np.inf])
 
 
 def additive_epsilon(front: np.ndarray, reference: np.ndarray) -> float:
@@ -17,8 +18,8 @@ def additive_epsilon(front: np.ndarray, reference: np.ndarray) -> float:
     # Along the front, a1 − r1 rises and a2 − r2 falls: the best point lies next to where they cross.
     (a1, a2), (r1, r2) = front.T, reference.T
     crossing = np.searchsorted(a1 - a2, r1 - r2)
-    after = np.append(a1, np.inf)[crossing] - r1
-    before = np.append(np.inf, a2)[crossing] - r2
+    after = np.concatenate([a1, _NONE]).take(crossing) - r1
+    before = np.concatenate([_NONE, a2]).take(crossing) - r2
     return float(np.minimum(before, after).max())
 
 
@@ -26,8 +27,9 @@ def igd_plus(front: np.ndarray, reference: np.ndarray) -> float:
     """Mean over r in `reference` of min over a in `front` of |max(a − r, 0)| (Ishibuchi et al., 2015)."""
     if front.shape[1] > 2:
         return float(moocore.igd_plus(front, reference))
-    shortfall = np.maximum(front[_nearest(front, reference)] - reference, 0)
-    return float(np.hypot(*shortfall.T).mean())
+    nearest = _nearest(front, reference)
+    first, second = (np.maximum(front[:, axis].take(nearest) - reference[:, axis], 0) for axis in (0, 1))
+    return float(np.sqrt(first * first + second * second).mean())
 
 
 def _nearest(front: np.ndarray, reference: np.ndarray) -> np.ndarray:

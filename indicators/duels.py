@@ -10,15 +10,13 @@ import scipy
 from numpy.typing import ArrayLike
 
 from indicators import ranktests
-from indicators.fronts import FrontError
+from indicators.fronts import LARGEST, FrontError
 from indicators.layout import Layout
 from indicators.over_instances import OverInstances
 from indicators.over_tunings import OverTunings
 from indicators.pairtests import Effect, PairTest
 from indicators.wilcoxon import RankSum, SignedRank
 
-LARGEST = 1e150
-"""A finite value further from 0 counts as this, so that squares and sums of values stay finite."""
 Names = tuple[str, str]
 
 

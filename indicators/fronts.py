@@ -1,11 +1,15 @@
 """Fronts as arrays: one row a point, every objective minimised."""
 
+from collections.abc import Iterable
+
 import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
 MOST_FOR_VOLUME = 4
 """With more objectives, the exact hypervolume of a study's pooled fronts can take hours."""
+LARGEST = 1e100
+"""In a verdict, a value further from 0 counts as this, so that its sums and squares stay finite."""
 
 
 class FrontError(ValueError):
@@ -28,6 +32,16 @@ def as_front(points: ArrayLike, objectives: int | None = None) -> np.ndarray:
         row = int(np.isfinite(front).all(axis=1).argmin())
         raise FrontError(f"point {row + 1} of the front is not finite: {front[row].tolist()}")
     return front
+
+
+def as_union(fronts: Iterable[ArrayLike]) -> np.ndarray:
+    """The points of all `fronts`, which must be fit for a reference set."""
+    checked = [as_front(front) for front in fronts]
+    if not checked:
+        raise FrontError("a reference set needs at least one front")
+    if (objectives := checked[0].shape[1]) < 2:
+        raise FrontError("a reference set needs two objectives or more. With one, compare the values")
+    return np.concatenate([as_front(front, objectives) for front in checked])
 
 
 def nondominated(points: ArrayLike) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 _STEPS = 2.5 ** np.arange(-4, 3)
 """The first shifts to try lie so many spreads of the differences from their median."""
 _FAR = 2.5 ** np.arange(3, 17)
-_ROUNDS, _POINTS = 2, 7
+_ROUNDS, _POINTS = 2, 5
 
 
 def accepted_shifts(
@@ -35,7 +35,7 @@ def accepted_shifts(
     grids = [(shifts, found), (-shifts[::-1], -found[::-1])]
     for _ in range(_ROUNDS):
         brackets = [_bracket(*grid, critical) for grid in grids]
-        inner = [np.linspace(*ends, _POINTS + 2)[1:-1] for ends, _ in brackets]
+        inner = [np.linspace(ends[0], ends[1], _POINTS + 2)[1:-1] for ends, _ in brackets]
         values = evidence(np.concatenate([inner[0], -inner[1]])).reshape(2, -1) * [[1], [-1]]
         grids = [
             (np.insert(ends, 1, points), np.insert(at_ends, 1, new))

@@ -4,7 +4,6 @@ A statistic counts in halves, so that it is a whole number also where ranks are 
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -69,7 +68,8 @@ def signed_rank_null(ranks: tuple[int, ...]) -> Null:
     return Null(total, chances / 2.0 ** len(ranks))
 
 
-def rank_sum_null(strata: Sequence[tuple[tuple[int, ...], int]], weights: Sequence[int]) -> Null:
+@lru_cache(maxsize=16)
+def rank_sum_null(strata: tuple[tuple[tuple[int, ...], int], ...], weights: tuple[int, ...]) -> Null:
     """The weighted sum of Mann-Whitney statistics. A stratum is its doubled ranks, and the first's count."""
     spans = [2 * count * (len(ranks) - count) for ranks, count in strata]
     total = sum(weight * span for weight, span in zip(weights, spans, strict=True))

@@ -30,7 +30,8 @@ SPREADS, GAPS = 4, 2
 
 Tighter limits would cut the tail off five normal tunings, and make them look steadier than they are.
 """
-SPREAD_QUANTILE = 0.75
+SPREAD_QUANTILE, WIDEST_SPREAD = 0.75, 50
+"""The spread is this quantile of the distances from the median, but at most so many times their median."""
 LOST_FREEDOM = 0.7
 """Taken off Satterthwaite's degrees of freedom, which are too many for a few tunings of unequal spread."""
 MOST_SET_ASIDE = 2
@@ -57,14 +58,10 @@ class OverTunings:
         self._paired = paired_differences(first, second)
         self.least_p = 2.0 ** (1 - len(first)) if layout.shape[1] > 1 else 1.0
         rows = layout.by_instance(first), layout.by_instance(second)
-        rivals = [_quantiles(own)[layout.instance] for own in rows]
-        self._differences = np.stack(
-            [differences_of(first[:, None], rivals[1]), differences_of(rivals[0], second[:, None])]
-        )
-        self._both_failed = np.stack([np.isinf(first)[:, None], np.isinf(second)[:, None]]) & np.isinf(
-            rivals[::-1]
-        )
-        (own, other, paired), spreads = _centres(np.stack([*rows, layout.by_instance(self._paired)]))
+        rivals = [_quantiles(own)[layout.instance].T for own in rows]
+        self._differences = np.stack([differences_of(first, rivals[1]), differences_of(rivals[0], second)])
+        self._both_failed = np.isinf([first, second])[:, None] & np.isinf(rivals[::-1])
+        (own, other, paired), spreads = centres(np.stack([*rows, layout.by_instance(self._paired)]))
         self._gaps = np.nan_to_num([own - other, paired])[:, layout.instance]
         self._spreads = np.array([np.hypot(*spreads[:2]), spreads[2]])[:, layout.instance]
         self._failed_blocks = np.isinf(first) & np.isinf(second)
@@ -104,16 +101,11 @@ class OverTunings:
         """The mean scores: (the two sides and the paired blocks, kinds, shifts, instances, tunings)."""
         shifts = shifts[:, None]
         limits = np.maximum(SPREADS * self._spreads[:, None], GAPS * np.abs(self._gaps[:, None] - shifts))
-        draws = (
-            (self._both_failed, self._failed_blocks)
-            if draws_count
-            else (self._differences == 0, self._paired == 0)
-        )
-        apart = self._differences[:, None] - shifts[..., None] * ~draws[0][:, None]
-        paired = self._paired - shifts * ~draws[1]
+        apart = self._both_failed if draws_count else self._differences == 0
+        paired = self._failed_blocks if draws_count else self._paired == 0
         scores = [
-            _scores(apart, limits[0][..., None]),
-            _scores(paired[None, ..., None], limits[1][..., None]),
+            _scores(self._differences, apart, shifts, limits[0]),
+            _scores(self._paired[None, None], paired[None, None], shifts, limits[1]),
         ]
         return self._layout.means(np.concatenate(scores))
 
@@ -155,11 +147,14 @@ class OverTunings:
         return tails
 
 
-def _scores(differences: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    """Each run's mean score of both kinds, from -1 to 1: (sides, kinds, shifts, runs)."""
-    limits = np.maximum(limits, 1e-300)
-    sizes = np.minimum(np.maximum(differences, -limits), limits).mean(axis=-1) / limits[..., 0]
-    return np.stack([np.sign(differences).mean(axis=-1), sizes], axis=1)
+def _scores(differences: np.ndarray, draws: np.ndarray, shifts: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    """From (sides, rivals, runs) to each run's mean scores from -1 to 1: (sides, kinds, shifts, runs)."""
+    shifted, limits = differences[:, :, None] - shifts, np.maximum(limits, 1e-300)
+    if draws.any():
+        shifted *= ~draws[:, :, None]
+    signs = ((shifted > 0).view(np.int8) - (shifted < 0)).sum(axis=1, dtype=np.int8)
+    sizes = np.minimum(np.maximum(shifted, -limits, out=shifted), limits, out=shifted).sum(axis=1)
+    return np.stack([signs, sizes / limits], axis=1) / differences.shape[1]
 
 
 def _agreed(tails: np.ndarray) -> np.ndarray:
@@ -181,7 +176,7 @@ def _student(mean: np.ndarray, parts: Sequence[Part], covariance: np.ndarray | f
     doubt = sum(part**2 / freedom for part, freedom in parts) + 2 * covariance**2 / fewest
     freedom = np.maximum(variance**2 / doubt - LOST_FREEDOM, fewest)
     tail = scipy.special.stdtr(freedom, -np.abs(mean) / np.sqrt(variance + 2 * covariance))
-    return np.stack([np.where(mean > 0, tail, 1), np.where(mean < 0, tail, 1)])
+    return np.where([mean > 0, mean < 0], tail, 1)
 
 
 def _quantiles(rows: np.ndarray) -> np.ndarray:
@@ -190,11 +185,13 @@ def _quantiles(rows: np.ndarray) -> np.ndarray:
     return np.take_along_axis(np.sort(rows), ((np.arange(wanted) + 0.5) / wanted * counts).astype(int), -1)
 
 
-def _centres(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def centres(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The median and the spread of the finite values of each row. Without any, they are NaN and 0."""
     finite = np.where(np.isfinite(rows), rows, np.nan)
     middle = _quantile(finite, 0.5)
-    return middle, np.nan_to_num(_quantile(np.abs(finite - middle[..., None]), SPREAD_QUANTILE))
+    distances = np.abs(finite - middle[..., None])
+    usual, wide = _quantile(distances, 0.5), _quantile(distances, SPREAD_QUANTILE)
+    return middle, np.nan_to_num(np.where(usual > 0, np.minimum(wide, WIDEST_SPREAD * usual), wide))
 
 
 def _quantile(rows: np.ndarray, share: float) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from indicators.distances import additive_epsilon, igd_plus
-from indicators.fronts import FrontError, as_front, nondominated
+from indicators.fronts import FrontError, as_front, as_union, nondominated
 
 REFERENCE_POINT = 1.1
 _EPSILON = float(np.finfo(float).eps)
@@ -39,13 +39,8 @@ class Reference:
         unscaled: bool = False,
         verbatim: bool = False,
     ) -> None:
-        checked = [as_front(front) for front in fronts]
-        if not checked:
-            raise FrontError("a reference set needs at least one front")
-        self._objectives = checked[0].shape[1]
-        if self._objectives < 2:
-            raise FrontError("a reference set needs two objectives or more. With one, compare the values")
-        union = np.concatenate([as_front(front, self._objectives) for front in checked])
+        union = as_union(fronts)
+        self._objectives = union.shape[1]
         extent = union if bounds is None else as_front(np.transpose(np.asarray(bounds)), self._objectives)
         self._low = np.array([column.min() for column in extent.T])
         high = np.array([column.max() for column in extent.T])
@@ -62,7 +57,7 @@ class Reference:
             self._corner = self.scale(as_front(np.asarray(point)[None], self._objectives)[0])
         self._stretch = self._span if unscaled else np.ones(self._objectives)
         self._span, self._corner = self._span / self._stretch, self._corner * self._stretch
-        self._points = self._front(union)
+        self._points = np.asfortranarray(self._front(union))
         self._verbatim = self.scale(union) if verbatim and len(union) > len(self._points) else None
 
     @cached_property
@@ -80,17 +75,28 @@ class Reference:
         return self._low + self._corner * self._span
 
     @property
+    def bounds(self) -> np.ndarray:
+        """For each objective, the low and high value that it is scaled by."""
+        return np.column_stack([self._low, self._low + self._span * self._stretch])
+
+    @property
+    def box(self) -> float:
+        """The hypervolume of a front that has the lowest value of the scale in every objective."""
+        return float(self._corner.prod())
+
+    @property
     def is_blurred(self) -> bool:
         """Whether the reference point is so far out that rounding hides real differences in hypervolume."""
         return bool(np.prod(self._corner / self._stretch) * self._resolution > 1e-5)
 
     def scale(self, points: ArrayLike) -> np.ndarray:
         """Map `points` to the common scale. Those that did not help to fix it may fall outside [0, 1]."""
-        return (np.asarray(points, dtype=float) - self._low) / self._span
+        # numpy is several times as fast along the few long columns as along the many short rows.
+        return (np.asarray(points, dtype=float, order="F") - self._low) / self._span
 
     def hv_difference(self, front: ArrayLike) -> float:
         """The hypervolume of the reference set minus that of `front`, up to the reference point."""
-        return self._volume - self._hypervolume(self._front(front))
+        return self._hv_difference(self._front(front))
 
     def hypervolume(self, front: ArrayLike) -> float:
         """The plain hypervolume of `front`, in its own units. Unlike the indicators, higher is better."""
@@ -98,13 +104,21 @@ class Reference:
 
     def epsilon(self, front: ArrayLike) -> float:
         """The least ε such that `front`, moved by −ε, weakly dominates every reference point."""
-        return additive_epsilon(self._front(front), self._points)
+        return self._epsilon(self._front(front))
 
     def igd_plus(self, front: ArrayLike) -> float:
         """The mean distance from a reference point to the region that `front` dominates."""
-        if self._verbatim is not None:
-            return float(moocore.igd_plus(self._front(front), self._verbatim))
-        return igd_plus(self._front(front), self._points)
+        return self._igd_plus(self._front(front))
+
+    def measure(self, front: ArrayLike, names: Iterable[str]) -> dict[str, float]:
+        """The indicators of `front` with these `names`: "hv_difference", "epsilon" or "igd_plus"."""
+        scaled = self._front(front)
+        measures = {
+            "hv_difference": self._hv_difference,
+            "epsilon": self._epsilon,
+            "igd_plus": self._igd_plus,
+        }
+        return {name: measures[name](scaled) for name in names}
 
     def segment_hv_differences(
         self, fronts: Sequence[ArrayLike], segments: Sequence[ArrayLike]
@@ -120,10 +134,7 @@ class Reference:
         outlines = []
         for front, pieces in zip(fronts, segments, strict=True):
             offset = REFERENCE_POINT - self._corner
-            points = self._front(front) + offset
-            ends = self.scale(np.reshape(pieces, (-1, 2, 2))) + offset
-            if not np.isfinite(ends).all():
-                raise FrontError("a segment has an end that is not finite")
+            points, ends = (self._counted(x) + offset for x in (self._front(front), self._segments(pieces)))
             outlines.append(envelope(np.concatenate([np.stack([points, points], 1), ends]), REFERENCE_POINT))
         union = envelope(np.concatenate(outlines), REFERENCE_POINT)
         areas = np.array([dominated_area(outline, REFERENCE_POINT) for outline in outlines])
@@ -144,8 +155,32 @@ class Reference:
         levels[cluster[0]] = 0.0
         return levels[cluster[1:]]
 
+    def _hv_difference(self, scaled: np.ndarray) -> float:
+        return self._volume - self._hypervolume(scaled)
+
+    def _epsilon(self, scaled: np.ndarray) -> float:
+        return additive_epsilon(scaled, self._points)
+
+    def _igd_plus(self, scaled: np.ndarray) -> float:
+        if self._verbatim is not None:
+            return float(moocore.igd_plus(scaled, self._verbatim))
+        return igd_plus(scaled, self._points)
+
     def _front(self, points: ArrayLike) -> np.ndarray:
         return nondominated(self.scale(as_front(points, self._objectives)))
 
+    def _segments(self, segments: ArrayLike) -> np.ndarray:
+        ends = self.scale(np.reshape(segments, (-1, 2, 2)))
+        if not np.isfinite(ends).all():
+            raise FrontError("a segment has an end that is not finite")
+        return ends
+
+    def _counted(self, scaled: np.ndarray) -> np.ndarray:
+        """Where scaled points lie for the hypervolume."""
+        return scaled
+
     def _hypervolume(self, front: np.ndarray) -> float:
-        return float(moocore.hypervolume(front, self._corner))
+        if self._objectives > 2:
+            return float(moocore.hypervolume(self._counted(front), self._corner))
+        widths, heights = np.maximum(self._corner - self._counted(front), 0).T
+        return float(widths[0] * heights[0] + (widths[1:] * (heights[1:] - heights[:-1])).sum())

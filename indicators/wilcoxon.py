@@ -77,7 +77,9 @@ class RankSum:
         common = min(math.lcm(*sizes), _LARGEST_WEIGHT * max(sizes))
         self._weights = [round(common / size) for size in sizes]
         ranked = [(doubled_ranks(np.concatenate(stratum)), len(stratum[0])) for stratum in strata]
-        self._null = rank_sum_null([(tuple(sorted(r.tolist())), n) for r, n in ranked], self._weights)
+        self._null = rank_sum_null(
+            tuple((tuple(sorted(r.tolist())), n) for r, n in ranked), tuple(self._weights)
+        )
         statistic = sum(
             w * (int(r[:n].sum()) - n * (n + 1)) for w, (r, n) in zip(self._weights, ranked, strict=True)
         )
@@ -175,7 +177,7 @@ def _bounded(differences: np.ndarray) -> tuple[np.ndarray, float]:
 def _walsh_average(ordered: np.ndarray, place: int) -> float:
     """The mean of two values that has `place` such means below it, without listing them all."""
     low, high, rows = np.nextafter(2 * ordered[0], -np.inf), 2 * ordered[-1], np.arange(len(ordered))
-    for _ in range(700):  # enough for the width that one penalty of 1e150 gives
+    for _ in range(500):  # enough for the width that one penalty of 1e100 gives
         if (middle := (low + high) / 2) in (low, high):
             break
         count = (ordered.searchsorted(middle - ordered, "right") - rows).clip(min=0).sum()

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from indicators.fronts import MOST_FOR_VOLUME, nondominated
+from indicators.robust import softened
 
 REFERENCE = 1.1
 WEIGHTS, UTOPIA = 128, 0.1
@@ -15,8 +16,6 @@ ROUNDING = 1e-9
 """Pilots that differ by less than this share of their values are taken to differ by rounding alone."""
 ROUNDING_ACROSS = 1e-13
 """The same for an objective near 0, as a share of the largest one."""
-REACH = 100
-"""Beyond this many spans from the pilots, distances count by their logarithm."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +59,7 @@ class Yardstick:
             return float(_checked(front).min())
         scaled = (_checked(front) - self.ideal) / self.span
         # Near 0, rounding cannot be told from small values, so the span may still be far too short.
-        sizes = np.maximum(np.abs(scaled), REACH)
-        scaled = np.where(sizes > REACH, np.sign(scaled) * (REACH + np.log1p(sizes - REACH)), scaled)
+        scaled = softened(scaled)
         distance = np.linalg.norm((scaled - REFERENCE).clip(min=0), axis=1).min()
         return self.volume - _volume(scaled) + float(distance)
 

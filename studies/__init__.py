@@ -35,6 +35,7 @@ _HOMES = {
     "run_scenario_tests": "pipeline.scenario",
     "run_study": "pipeline.commands",
     "solve_file": "solving",
+    "study_power": "pipeline.power",
     "study_status": "pipeline.status",
     "tune_scenario": "pipeline.scenario",
     "tune_study": "pipeline.commands",

@@ -1,16 +1,21 @@
 """Choose the runs that can be compared fairly, and test them per size, per instance and per checkpoint."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from indicators import Comparison, compare_instances, compare_paired, compare_tunings, compare_unpaired
+from indicators import Comparison, Effect, Pair
+from indicators.comparison import comparison_of, pair_of
+from indicators.duels import Duels, Lineage, instance_duels, paired_duels, tuning_duels, unpaired_duels
 from indicators.layout import Layout
+from indicators.power import fewest_blocks
 from indicators.variation import Variation, variation
 from studies.analysis.records import CONFIGURATIONS, SOLVERS, ReportData
-from studies.analysis.scores import FINAL, ScoredRun, checkpoint_indicators, sign_of
+from studies.analysis.scores import FINAL, ScoredRun, checkpoint_indicators, sign_of, signs_of
 from studies.model.grouping import group_by
+from studies.model.indicators import HYPERVOLUME, SEGMENTS
 from studies.model.runs import Size
 
 
@@ -26,7 +31,8 @@ class Contest:
     def __init__(self, runs: list[ScoredRun], data: ReportData, solvers: list[str] | None = None) -> None:
         self.runs = runs
         self._data = data
-        self._comparisons: dict[tuple[str, float | None], Comparison | None] = {}
+        self._duels: dict[tuple[str, float | None], Duels] = {}
+        self._comparisons: dict[str, Comparison] = {}
         by_solver = group_by((run for run in runs if not run.is_void), lambda run: run.record.solver)
         made = {solver: group_by(by_solver.get(solver, []), self._unit) for solver in solvers or data.solvers}
         most = max(map(len, made.values()))
@@ -46,6 +52,7 @@ class Contest:
         # How many tunings each solver's runs are spread over: 0 if untuned, and None if that is not known.
         self.tunings = {solver: data.tuned.get((solver, runs[0].record.size)) for solver in self.matched}
         self.repeated = [solver for solver, count in self.tunings.items() if (count or 0) > 1]
+        self.lineage = Lineage(self.repeated, data.lenders(runs[0].record.size))
 
     @property
     def objectives(self) -> int:
@@ -77,26 +84,78 @@ class Contest:
         """The share of a solver's matched runs that gave a front."""
         return len(self.completed[solver]) / len(self.matched[solver]) if solver in self.matched else None
 
-    def compare(self, indicator: str, fraction: float = FINAL) -> Comparison | None:
-        """The tests on one indicator; None unless two solvers have matched runs."""
-        if (indicator, fraction) not in self._comparisons:
-            self._comparisons[indicator, fraction] = (
-                as_shown(self._test(indicator, fraction), self._data) if self._is_duel else None
-            )
-        return self._comparisons[indicator, fraction]
+    def cpu_seconds(self, solver: str) -> float | None:
+        """The mean CPU time of a solver's matched runs, where it is known."""
+        times = [t for run in self.matched.get(solver, ()) if (t := run.record.cpu_seconds) is not None]
+        return float(np.mean(times)) if times else None
 
-    def generalise(self, indicator: str) -> Comparison | None:
-        """The tests on one indicator that take the instances as the sample."""
-        if (indicator, None) not in self._comparisons and self._is_duel:
+    def beyond_scale(self, solver: str) -> float:
+        """The share of a solver's matched runs that have no point within the scale of their instance."""
+        signs = signs_of(self._data)
+
+        def is_beyond(run: ScoredRun) -> bool:
+            if run.reference is None or run.record.points is None:
+                return True
+            high = run.reference.bounds[:, 1]
+            return bool((run.record.points * signs[: len(high)] > high).any(axis=1).all())
+
+        return float(np.mean([*map(is_beyond, self.matched[solver])]))
+
+    @property
+    def instances(self) -> int:
+        """How many the tests cover."""
+        return len({instance for instance, _ in self.units})
+
+    @property
+    def instances_needed(self) -> int:
+        """How many it takes for a verdict on other instances like these."""
+        return fewest_blocks(self._data.significance / max(math.comb(len(self.matched), 2), 1))
+
+    def duels(self, indicator: str, fraction: float = FINAL) -> Duels | None:
+        """The tests on one indicator; None unless two solvers have matched runs."""
+        if (indicator, fraction) not in self._duels and self._is_duel:
+            self._duels[indicator, fraction] = self._test(indicator, fraction)
+        return self._duels.get((indicator, fraction))
+
+    def generalise(self, indicator: str) -> Duels | None:
+        """The tests on one indicator that take the instances as the sample, if there are enough of them."""
+        if (indicator, None) not in self._duels and self._is_duel and self.instances >= self.instances_needed:
             tunings = [[run.record.tuning for run in runs] for runs in _by_instance(self._blocks)]
-            comparison = compare_instances(
-                *self._strata(indicator, FINAL),
-                tunings=tunings if self.repeated else None,
-                repeated=self.repeated,
-                significance=self._data.significance,
+            self._duels[indicator, None] = instance_duels(
+                self.strata(indicator),
+                tunings if self.repeated else None,
+                self.lineage,
+                self._data.significance,
             )
-            self._comparisons[indicator, None] = as_shown(comparison, self._data)
-        return self._comparisons.get((indicator, None))
+        return self._duels.get((indicator, None))
+
+    def compare(self, indicator: str) -> Comparison | None:
+        """Every pair on its final fronts, with the effects as they are shown."""
+        if indicator not in self._comparisons and (duels := self.duels(indicator)):
+            comparison = comparison_of(duels)
+            pairs = {names: self._shown(pair, indicator) for names, pair in comparison.pairs.items()}
+            self._comparisons[indicator] = replace(comparison, pairs=pairs)
+        return self._comparisons.get(indicator)
+
+    def pair(self, duels: Duels, indicator: str, solver: str, other: str) -> Pair:
+        """One pair of `duels`, with its effect as it is shown."""
+        return self._shown(pair_of(duels, solver, other), indicator)
+
+    def possible(self, effect: Effect, indicator: str) -> Effect:
+        """An effect whose interval ends where no two hypervolumes can differ more."""
+        if indicator not in (HYPERVOLUME, SEGMENTS) or max(-effect.low, effect.high) <= self._widest:
+            return effect
+        most = max(self._widest, abs(effect.median))
+        low, high = (x if math.isinf(x) else min(max(x, -most), most) for x in (effect.low, effect.high))
+        return replace(effect, low=low, high=high)
+
+    def strata(self, indicator: str, fraction: float = FINAL) -> list[dict[str, list[float]]]:
+        """For each instance, each solver's values."""
+        columns = [
+            [[run.value(indicator, fraction) for run in runs] for runs in _by_instance(own)]
+            for own in self.matched.values()
+        ]
+        return [dict(zip(self.matched, row, strict=True)) for row in zip(*columns, strict=True)]
 
     def variation(self, first: str, second: str, indicator: str) -> Variation | None:
         """Where the difference between two solvers varies, in the blocks that both completed."""
@@ -125,38 +184,32 @@ class Contest:
     def _unit(self, run: ScoredRun) -> tuple[str, int]:
         return run.record.instance, run.record.run if self._data.paired else 0
 
-    def _strata(self, indicator: str, fraction: float) -> list[dict[str, list[float]]]:
-        columns = [
-            [[run.value(indicator, fraction) for run in runs] for runs in _by_instance(own)]
-            for own in self.matched.values()
-        ]
-        return [dict(zip(self.matched, row, strict=True)) for row in zip(*columns, strict=True)]
+    @cached_property
+    def _widest(self) -> float:
+        """Only a front that passes the scale can have more volume than its box."""
+        runs = [run for run in self.runs if run.reference and (HYPERVOLUME, FINAL) in run.scores]
+        return max((r.reference.box - min(r.value(HYPERVOLUME), 0) for r in runs if r.reference), default=0)
 
-    def _test(self, indicator: str, fraction: float) -> Comparison:
+    def _shown(self, pair: Pair, indicator: str) -> Pair:
+        """With the difference in the user's sign, if the one objective is maximised."""
+        effect = self.possible(pair.effect, indicator)
+        if sign_of(self._data) < 0:
+            effect = replace(effect.reversed(), wins=effect.wins)
+        return pair if effect is pair.effect else replace(pair, effect=effect)
+
+    def _test(self, indicator: str, fraction: float) -> Duels:
         level = self._data.significance
         if not self._data.paired:
-            return compare_unpaired(*self._strata(indicator, fraction), significance=level)
+            return unpaired_duels(self.strata(indicator, fraction), level)
         samples = {
             solver: [run.value(indicator, fraction) for run in own] for solver, own in self.matched.items()
         }
         if not self.repeated:
-            return compare_paired(samples, significance=level)
+            return paired_duels(samples, level)
         instances, tunings = zip(
             *((run.record.instance, run.record.tuning) for run in self._blocks), strict=True
         )
-        return compare_tunings(samples, instances, tunings, repeated=self.repeated, significance=level)
-
-
-def as_shown(comparison: Comparison, data: ReportData) -> Comparison:
-    """With the differences in the user's sign, if the one objective is maximised."""
-    if sign_of(data) > 0:
-        return comparison
-    pairs = comparison.pairs.items()
-    turned = {
-        names: replace(pair, effect=replace(pair.effect.reversed(), wins=pair.effect.wins))
-        for names, pair in pairs
-    }
-    return replace(comparison, pairs=turned)
+        return tuning_duels(samples, instances, tunings, self.lineage, level)
 
 
 def _by_instance(runs: list[ScoredRun]) -> list[list[ScoredRun]]:
@@ -183,16 +236,23 @@ class SizeResults:
         return [solver for solver in self.overall.matched if len(self.overall.fractions(solver)) > 1]
 
     @cached_property
-    def by_budget(self) -> dict[str, dict[float, Comparison]]:
-        """For each indicator and checkpoint, the comparison of the solvers that keep checkpoints."""
-        solvers = self._timed_solvers
+    def by_budget(self) -> dict[str, dict[float, Duels]]:
+        """For each indicator and checkpoint, the tests of the solvers that keep checkpoints.
+
+        At the whole budget these are the verdicts themselves, and before it they allow for as many pairs.
+        """
+        solvers, overall = self._timed_solvers, self.overall
         if len(solvers) < 2:
             return {}
-        same_field = len(solvers) == len(self.overall.matched)
-        matched = [run for solver in solvers for run in self.overall.matched[solver]]
-        contest = self.overall if same_field else Contest(matched, self._data, solvers)
-        fractions = sorted(set.intersection(*map(contest.fractions, solvers)))
+        absent = [1.0] * (math.comb(len(overall.matched), 2) - math.comb(len(solvers), 2))
+        matched = [run for solver in solvers for run in overall.matched[solver]]
+        contest = Contest(matched, self._data, solvers) if absent else overall
+        early = sorted(set.intersection(*map(contest.fractions, solvers)) - {FINAL})
         return {
-            indicator: {f: comparison for f in fractions if (comparison := contest.compare(indicator, f))}
+            indicator: {
+                at: replace(duels, others=absent) for at in early if (duels := contest.duels(indicator, at))
+            }
+            | {FINAL: final.among(solvers)}
             for indicator in checkpoint_indicators(self._data)
+            if (final := overall.duels(indicator))
         }

@@ -113,6 +113,8 @@ class ReportData:
     Attributes:
         tuned: By (solver, size), how many tunings its runs are spread over; 0 if it was not tuned. It is
             empty for fronts made elsewhere, of which that is not known.
+        indicator: The one that decides, if the user chose it, and `margin` a difference too small to matter.
+        of_jobs: Whether a size that is a number counts jobs.
         defaults: For a tuned solver, the solver that runs with its default.
         scales: By (size, instance), what the user knows of the objectives.
         transfers: By (solver, size tuned at, size tested at), the runs with another size's configurations.
@@ -130,6 +132,9 @@ class ReportData:
     maximise: Sequence[bool] = ()
     paired: bool = True
     significance: float = 0.01
+    indicator: str | None = None
+    margin: float | None = None
+    of_jobs: bool = True
     segments: bool = False
     tuned: Mapping[tuple[str, Size], int] = field(default_factory=dict)
     defaults: Mapping[str, str] = field(default_factory=dict)
@@ -146,6 +151,11 @@ class ReportData:
     versions: Mapping[str, str] = field(default_factory=dict)
     control: str | None = None
     reading: Reading | None = None
+
+    def lenders(self, size: Size) -> dict[str, str]:
+        """For each solver that borrows its configurations at that size, the solver that was tuned."""
+        own = (config for config in self.configs if config.size == size)
+        return {config.solver: lender for config in own if (lender := config.provenance.get("config_from"))}
 
     @property
     def the_control(self) -> str:
@@ -169,8 +179,8 @@ class Verdict:
         solver: The one that is judged.
         other: The one that it is judged against.
         verdict: "better", "worse", or "tie" for no clear difference.
-        p_value: It has Holm's correction for the number of pairs.
-        effect: Estimates the indicator of `solver` minus that of `other`, within `low` to `high`.
+        p_value: It has Holm's correction for the number of pairs at this size.
+        effect: The median of a run's indicator for `solver` minus one for `other`, within `low` to `high`.
         wins: The share of single comparisons that `solver` wins.
         confirmed: Always true.
         covers: "solvers", or only the "configurations" that one tuning happened to give.

@@ -1,34 +1,41 @@
-"""Score every run on the scale of its instance: a known one, or else the one that the final fronts set."""
+"""Score every run on the scale of its instance: a known one, or else the one that the reference set has."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from indicators import FrontError, Reference
-from indicators.fronts import as_front
+from indicators import FrontError, Reference, RobustReference
+from indicators.fronts import LARGEST, as_front
 from studies.analysis.records import ReportData, RunRecord
 from studies.model.grouping import group_by
-from studies.model.indicators import EPSILON, HYPERVOLUME, IGD_PLUS, SEGMENTS, VALUE, indicators_for
+from studies.model.indicators import HYPERVOLUME, IGD_PLUS, SEGMENTS, VALUE, indicators_for
 from studies.model.runs import MACHINE
 from studies.model.scales import KnownScale
 
 FINAL = 1.0
+OUTLYING = 10_000
+"""A coordinate is outlying if it is so many times as large as 1 and as the ends of its scale."""
+Scores = dict[tuple[str, float], float]
 
 
 @dataclass(eq=False)
 class ScoredRun:
     """A run with its indicator values by (indicator, fraction of the budget). A failed run has none.
 
-    `hypervolume` is the plain one of its final front, and `reference` what its instance is scored against.
-    Scores are minimised, so the value of a single maximised objective has the other sign here.
+    `scores` are those that the verdicts judge, against `reference`. `pooled_scores` are on the scale of all
+    points of all runs, `pooled`, which also sets the reference point of the plain `hypervolume`. A known
+    scale serves for both. Scores are minimised, so a single maximised objective has the other sign here.
     """
 
     record: RunRecord
     error: str | None
-    scores: dict[tuple[str, float], float] = field(default_factory=dict)
-    hypervolume: float | None = None
+    scores: Scores = field(default_factory=dict)
     reference: Reference | None = None
+    pooled_scores: Scores = field(default_factory=dict)
+    pooled: Reference | None = None
+    hypervolume: float | None = None
 
     @property
     def failed(self) -> bool:
@@ -47,6 +54,18 @@ class ScoredRun:
     def fractions(self) -> set[float]:
         return {fraction for _, fraction in self.scores}
 
+    def usual(self, points: ArrayLike) -> np.ndarray:
+        """Those of some `points` of this run's instance that are not outlying."""
+        rows = np.asarray(points, dtype=float)
+        if self.reference is None:
+            return rows
+        limits = OUTLYING * np.maximum(np.abs(self.reference.bounds).max(axis=1), 1)
+        return (
+            rows
+            if np.abs(rows).max(initial=0) <= limits.min()
+            else rows[(np.abs(rows) <= limits).all(axis=1)]
+        )
+
     def spent(self, fraction: float) -> tuple[int | None, float | None]:
         """The evaluations and CPU seconds used by that fraction of the budget."""
         for reached, evaluations, cpu_seconds, _ in self.record.checkpoints:
@@ -61,19 +80,22 @@ def indicators_of(data: ReportData) -> list[str]:
 
 
 def primary_of(data: ReportData) -> str:
-    """The indicator for all that uses only one."""
-    return indicators_of(data)[0]
-
-
-def leading_of(data: ReportData) -> str:
-    """The indicator to show first: IGD+ where true fronts are known, as papers do."""
-    has_fronts = any(scale.front for scale in data.scales.values())
-    return IGD_PLUS if has_fronts and IGD_PLUS in indicators_of(data) else primary_of(data)
+    """The indicator that decides."""
+    available = indicators_of(data)
+    return data.indicator if data.indicator in available else available[0]
 
 
 def checkpoint_indicators(data: ReportData) -> list[str]:
-    """Those that are also taken along the way."""
-    return list(dict.fromkeys([*indicators_of(data)[:2], leading_of(data)]))
+    """Those that are also taken along the way. IGD+ is among them where true fronts are known."""
+    available = indicators_of(data)
+    has_fronts = IGD_PLUS in available and any(scale.front for scale in data.scales.values())
+    wanted = dict.fromkeys([*available[:2], *[IGD_PLUS] * has_fronts, primary_of(data)])
+    return [indicator for indicator in wanted if indicator != SEGMENTS]
+
+
+def timed_of(data: ReportData) -> str:
+    """The indicator that decides, or else the one most like it that the checkpoints have."""
+    return HYPERVOLUME if (primary := primary_of(data)) == SEGMENTS else primary
 
 
 def sign_of(data: ReportData) -> int:
@@ -106,12 +128,8 @@ def score_instance(records: Sequence[RunRecord], data: ReportData) -> list[Score
     completed = [run for run in runs if not run.failed]
     if len(signs) == 1:
         for run in completed:
-            fronts = [
-                (at, points) for at, _, _, points in run.record.checkpoints if len(points) and at < FINAL
-            ]
-            run.scores = {
-                (VALUE, at): float((p * signs).min()) for at, p in [*fronts, (FINAL, run.record.points)]
-            }
+            run.pooled_scores = {(VALUE, at): float((p * signs).min()) for at, p in _stages(run.record)}
+            run.scores = {key: min(max(value, -LARGEST), LARGEST) for key, value in run.pooled_scores.items()}
     elif completed:
         _score(completed, data, known, signs)
     return runs
@@ -127,43 +145,72 @@ def _failure(record: RunRecord, objectives: int) -> str | None:
     return None
 
 
-def _reference(fronts: list[np.ndarray], known: KnownScale, signs: np.ndarray) -> Reference:
-    return Reference(
+def _stages(record: RunRecord) -> list[tuple[float, np.ndarray]]:
+    """A completed run's fronts by fraction of the budget."""
+    assert record.points is not None
+    early = [(at, points) for at, _, _, points in record.checkpoints if len(points) and at < FINAL]
+    return [*early, (FINAL, record.points)]
+
+
+def _references(
+    fronts: list[np.ndarray], known: KnownScale, signs: np.ndarray
+) -> tuple[Reference, Reference]:
+    """The reference for the verdicts, and the pooled one."""
+    point = None if known.point is None else known.point * signs
+    pooled = Reference(
         fronts if known.front is None else [known.front * signs],
         bounds=None if known.bounds is None else known.bounds * signs[:, None],
-        point=None if known.point is None else known.point * signs,
+        point=point,
         unscaled=known.unscaled,
         verbatim=known.verbatim,
     )
+    if known.front is None and known.bounds is None:
+        return RobustReference(fronts, point=point, unscaled=known.unscaled), pooled
+    return pooled, pooled
 
 
 def _score(runs: list[ScoredRun], data: ReportData, known: KnownScale, signs: np.ndarray) -> None:
-    fronts = [run.record.points * signs for run in runs]
-    reference, wanted = _reference(fronts, known, signs), indicators_of(data)
-    timed = checkpoint_indicators(data)
-    measures = {
-        HYPERVOLUME: reference.hv_difference,
-        EPSILON: reference.epsilon,
-        IGD_PLUS: reference.igd_plus,
-    }
-    for run, front in zip(runs, fronts, strict=True):
-        run.reference = reference
-        run.hypervolume = reference.hypervolume(front) if HYPERVOLUME in wanted else None
-        run.scores.update(
-            {(name, FINAL): measure(front) for name, measure in measures.items() if name in wanted}
-        )
-        for fraction, _, _, points in run.record.checkpoints:
-            if len(points) and fraction < FINAL:
-                early = points * signs
-                run.scores.update({(name, fraction): measures[name](early) for name in timed})
+    stages = [
+        {at: np.multiply(p, signs, order="F").clip(-LARGEST, LARGEST) for at, p in _stages(run.record)}
+        for run in runs
+    ]
+    segments = [() if run.record.segments is None else run.record.segments * signs for run in runs]
+    reference, pooled = _references([own[FINAL] for own in stages], known, signs)
+    scores = {each: _measured(each, stages, segments, data) for each in dict.fromkeys([reference, pooled])}
+    for place, run in enumerate(runs):
+        run.reference, run.scores = reference, scores[reference][place]
+        run.pooled, run.pooled_scores = pooled, scores[pooled][place]
+        with np.errstate(over="ignore"):
+            has_volume = (HYPERVOLUME, FINAL) in run.scores
+            run.hypervolume = pooled.hypervolume(stages[place][FINAL]) if has_volume else None
+
+
+def _measured(
+    reference: Reference,
+    stages: Sequence[Mapping[float, np.ndarray]],
+    segments: Sequence[ArrayLike],
+    data: ReportData,
+) -> list[Scores]:
+    """The scores of each run, given its fronts by fraction of the budget."""
+    wanted, timed = indicators_of(data), checkpoint_indicators(data)
+    final = [name for name in wanted if name != SEGMENTS]
+    scores: list[Scores] = [
+        {
+            (name, at): value
+            for at, front in own.items()
+            for name, value in reference.measure(front, final if at == FINAL else timed).items()
+        }
+        for own in stages
+    ]
     if SEGMENTS in wanted:
-        segments = [() if run.record.segments is None else run.record.segments * signs for run in runs]
-        for run, value in zip(runs, reference.segment_hv_differences(fronts, segments), strict=True):
-            run.scores[SEGMENTS, FINAL] = value
-    for key in {key for run in runs for key in run.scores}:
-        holders = [run for run in runs if key in run.scores]
+        areas = reference.segment_hv_differences([own[FINAL] for own in stages], segments)
+        for each, area in zip(scores, areas, strict=True):
+            each[SEGMENTS, FINAL] = area
+    for key in {key for each in scores for key in each}:
+        holders = [each for each in scores if key in each]
         merged = reference.merge_ties(
-            [run.scores[key] for run in holders], volumes=key[0] in (HYPERVOLUME, SEGMENTS)
+            [each[key] for each in holders], volumes=key[0] in (HYPERVOLUME, SEGMENTS)
         )
-        for run, value in zip(holders, merged, strict=True):
-            run.scores[key] = float(value)
+        for each, value in zip(holders, merged.tolist(), strict=True):
+            each[key] = value
+    return scores

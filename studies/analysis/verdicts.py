@@ -1,4 +1,4 @@
-"""The analysis of a whole study: its scored runs, their contests, and the verdicts."""
+"""The analysis of a whole study: its scored runs, their contests, the verdicts and the answer."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,14 +6,17 @@ from functools import cached_property
 from itertools import permutations
 
 from indicators import Comparison
+from studies.analysis.answer import SizeAnswer, find_answer
 from studies.analysis.contests import Contest, SizeResults
 from studies.analysis.records import ReportData, Verdict
 from studies.analysis.scores import (
     ScoredRun,
     indicators_of,
-    leading_of,
+    primary_of,
     score_runs,
+    timed_of,
 )
+from studies.analysis.support import Support
 from studies.model.grouping import group_by
 
 
@@ -28,13 +31,23 @@ class Analysis:
 
     @property
     def primary(self) -> str:
-        """The indicator for all that uses only one."""
-        return self.indicators[0]
+        """The indicator that decides."""
+        return primary_of(self.data)
 
     @property
-    def leading(self) -> str:
-        """The indicator to show first."""
-        return leading_of(self.data)
+    def by_priority(self) -> list[str]:
+        """The indicators, from the deciding one on."""
+        return sorted(self.indicators, key=lambda indicator: indicator != self.primary)
+
+    @cached_property
+    def answer(self) -> list[SizeAnswer]:
+        """Who leads at each size."""
+        return find_answer(self.sizes, self.data, self.primary)
+
+    @cached_property
+    def support(self) -> Support:
+        """What else the runs say of that."""
+        return Support(self.answer, self.by_priority, timed_of(self.data))
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
@@ -43,8 +56,7 @@ class Analysis:
         for results in self.sizes:
             for row in self.pair_rows(results.overall):
                 similar = results.overall.generalise(row[0])
-                assert similar is not None
-                cells: tuple = (*row, "too few" if similar.too_few else similar.pairs[row[1:3]].verdict)
+                cells: tuple = (*row, similar.verdict(*row[1:3]) if similar else "too few")
                 verdicts.append(Verdict(results.size, *cells))
         return verdicts
 

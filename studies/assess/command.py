@@ -1,5 +1,6 @@
 """`assess` as a function."""
 
+import math
 import shlex
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,6 +18,7 @@ from studies.assess.progress import WHOLE_BUDGET, with_progress
 from studies.assess.records import check_pairing, to_records
 from studies.assess.references import PerInstance, known_references, option_words
 from studies.model.errors import InputError
+from studies.model.indicators import check_indicator, indicators_for
 from studies.model.notices import notify
 from studies.model.out import OUTPUTS, STORE_FILE, check_folder
 from studies.model.versions import software_versions
@@ -48,6 +50,8 @@ def assess_fronts(
     runs: str | int | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    indicator: str | None = None,
+    margin: float | None = None,
 ) -> Report:
     """Score and test the fronts in `files` (files or folders), and write a report into `out`.
 
@@ -63,10 +67,13 @@ def assess_fronts(
 
     With `solver_folders`, folders name the solvers and files the instances, and with `instance_folders` it is
     the other way round. `significance` is the level of the tests, `title` the page's heading, and `control`
-    the solver that the table of problems tests against.
+    the solver that the table of problems tests against. `indicator` is the one that decides the answer, and
+    `margin` a difference in it that is too small to matter.
     """
     if not 0 < significance < 1:
         raise InputError(f"--significance must lie between 0 and 1, not {significance}")
+    if margin is not None and not 0 < margin < math.inf:
+        raise InputError(f"--margin must be a number above 0, not {margin}")
     sources, out = [files] if isinstance(files, str | Path) else list(files), Path(out)
     wanted, raised = _entries(objectives), _entries(maximise)
     if len({name.casefold() for name in wanted}) < len(wanted):
@@ -85,6 +92,7 @@ def assess_fronts(
         raise InputError(f"--reference {reference} holds all the files of fronts, which leaves no runs")
     _check_out(out, paths)
     names, read = align([file for path in paths for file in _read(path, options)], wanted)
+    check_indicator(indicator, indicators_for(len(names)), "--indicator")
     senses, doubts = directions(read, names, wanted, raised)
     folders = SOLVER_FOLDERS if solver_folders else INSTANCE_FOLDERS if instance_folders else None
     layout = lay_out(read, folders)
@@ -113,6 +121,8 @@ def assess_fronts(
         (sheet, ["--sheet", str(sheet)]),
         (encoding, ["--encoding", str(encoding)]),
         (control, ["--control", str(control)]),
+        (indicator, ["--indicator", str(indicator)]),
+        (margin, ["--margin", str(margin)]),
         (title != _TITLE, ["--title", title]),
     ):
         if given:
@@ -127,6 +137,9 @@ def assess_fronts(
         maximise=senses,
         paired=paired,
         significance=significance,
+        indicator=indicator,
+        margin=margin,
+        of_jobs=False,
         scales=scales,
         flags=list(dict.fromkeys([*(doubt for file in read for doubt in file.doubts), *doubts])),
         reading=Reading(sentences, file_records(layout.placed), WHOLE_BUDGET),

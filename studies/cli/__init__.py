@@ -14,6 +14,7 @@ COMMANDS = (
     study.run,
     study.tune,
     study.compare,
+    study.power,
     study.ablate,
     study.export,
     study.report,

@@ -41,6 +41,15 @@ def assess(
     sheet: Annotated[str | None, Option(metavar="NAME", help="The worksheet or array to read.")] = None,
     encoding: Encoding = None,
     significance: Annotated[float, Option(metavar="LEVEL", help="The level of the tests.")] = 0.01,
+    indicator: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="The one that decides: hv_difference (the default), epsilon or igd_plus."
+        ),
+    ] = None,
+    margin: Annotated[
+        float | None, Option(metavar="D", help="A difference in that indicator too small to matter.")
+    ] = None,
     title: Annotated[str, Option(metavar="TEXT", help="The report's heading.")] = "Assessment of fronts",
     reference: Annotated[
         Path | None,
@@ -77,5 +86,7 @@ def assess(
         runs=runs,
         sheet=sheet,
         encoding=encoding,
+        indicator=indicator,
+        margin=margin,
     )
     show_report(report)

@@ -28,6 +28,7 @@ Control = Annotated[
     str | None,
     Option(metavar="LABEL", help="The solver that the table of problems tests the others against."),
 ]
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 RetryFailed = Annotated[bool, Option("--retry-failed", help="Make the failed runs again.")]
 
 
@@ -92,6 +93,16 @@ def compare(
     )
 
 
+def power(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of a pilot study.")],
+    difference: Annotated[float, Option(metavar="D", help="The gap to find, in the deciding indicator.")],
+    as_json: AsJson = False,
+) -> None:
+    """Say how large a study must be to find a difference."""
+    found = studies.study_power(folder, difference)
+    print(json.dumps(found.to_json(), indent=2) if as_json else found.description)
+
+
 def ablate(
     folder: Folder,
     solver: OnlySolver = None,
@@ -136,7 +147,7 @@ def report(folder: Folder, control: Control = None) -> None:
 
 def status(
     folder: Folder,
-    as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
     runs: Annotated[bool, Option("--runs", help="List every stored run instead, as CSV.")] = False,
 ) -> None:
     """Show how far a study is, even while it runs."""
@@ -161,7 +172,7 @@ def replay(
 
 
 def show_report(report: "Report") -> None:
-    """Print the warnings, then the findings and the page's path."""
+    """Print the warnings, then the answer and the page's path."""
     for warning in report.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    print(*report.findings, f"Report: {report.path}", sep="\n")
+    print(*filter(None, [report.summary, f"Report: {report.path}"]), sep="\n\n")

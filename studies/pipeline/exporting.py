@@ -10,9 +10,12 @@ from typing import Any
 from solvers.space import Value
 from studies.model.configs import FORMAT, Config, configs_json
 from studies.model.errors import InputError
+from studies.model.grouping import group_by
 from studies.model.notices import notify, suggest
 from studies.model.runs import Size, solver_at
-from studies.report.text import csv_text, latex_escape
+from studies.report.latex import to_latex
+from studies.report.table import Table
+from studies.report.text import csv_text
 from studies.storage.configs import read_configs
 from studies.storage.folder import read_folder
 from studies.storage.tunings import tunings_behind
@@ -166,17 +169,12 @@ def _irace_value(value: Value | None) -> str:
 
 def _latex(configs: Sequence[Config]) -> str:
     """One booktabs table per solver: a row for each size would be too wide for numbers written in full."""
-    lines = [r"% Needs \usepackage{booktabs}"]
-    for solver in dict.fromkeys(config.solver for config in configs):
-        own = [config for config in configs if config.solver == solver]
-        rows = [
-            [solver, *(_place(config, configs) for config in own)],
-            *([name, *(str(config.parameters.get(name, "")) for config in own)] for name in _names(own)),
-        ]
-        header, *body = ("{}" + " & ".join(map(latex_escape, row)) + r" \\" for row in rows)
-        lines += [rf"\begin{{tabular}}{{l{'r' * len(own)}}}", r"\toprule", header, r"\midrule", *body]
-        lines += [r"\bottomrule", r"\end{tabular}", ""]
-    return "\n".join(lines)
+    tables = []
+    for solver, own in group_by(configs, lambda config: config.solver).items():
+        header = [solver, *(_place(config, configs) for config in own)]
+        rows = [[name, *(str(config.parameters.get(name, "")) for config in own)] for name in _names(own)]
+        tables.append(to_latex(Table("", "Frozen configurations.", header, rows or [[""] * len(header)])))
+    return "\n".join(tables)
 
 
 WRITERS: dict[str, Callable[[Sequence[Config]], str]] = {

@@ -94,6 +94,8 @@ def load_report_data(store: RunStore, folder: Path) -> ReportData:
         objectives=manifest.objectives,
         maximise=manifest.maximise,
         significance=comparison.significance,
+        indicator=comparison.indicator,
+        margin=comparison.margin,
         segments=comparison.segments,
         tuned={(entry.label, entry.size): len(entry.variants) * entry.is_tuned for entry in entries},
         defaults=comparison.defaults,

@@ -3,11 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
+from indicators import RobustReference
+from studies.analysis.answer import EQUIVALENT
 from studies.analysis.contests import SizeResults
 from studies.analysis.records import ReportData, RunRecord
 from studies.analysis.verdicts import Analysis
 from studies.model.grouping import group_by
-from studies.model.indicators import EPSILON
+from studies.model.indicators import EPSILON, HYPERVOLUME, SEGMENTS
 from studies.report.wording import counted, listed, size_name
 
 _LEAST_CPU_SHARE = 0.75
@@ -26,6 +30,9 @@ def cautions(analysis: Analysis) -> list[str]:
         *analysis.data.flags,
         *dict.fromkeys(f"The solver {record.solver} {record.notice}" for record in records if record.notice),
         *_scales(analysis),
+        *_outlying(analysis),
+        *_lopsided_scales(analysis),
+        *_empty_equivalence(analysis),
         *_mixed_hardware(records, analysis.data),
         *_starved(records),
     ]
@@ -60,7 +67,7 @@ def _gaps(results: SizeResults, data: ReportData) -> Iterator[str]:
             f"the level holds only roughly. Set repeats = {_ENOUGH_TUNINGS} under [tune]."
         )
     if facts:
-        yield f"{size_name(results.size)}: {' '.join(facts)}"
+        yield f"{size_name(results.size, data)}: {' '.join(facts)}"
 
 
 def _scales(analysis: Analysis) -> Iterator[str]:
@@ -70,8 +77,8 @@ def _scales(analysis: Analysis) -> Iterator[str]:
     if beyond := sum(run.hypervolume == 0 for run in runs):
         yield (
             f"{beyond} of {counted(len(runs), 'run')} lie wholly beyond the reference point. They have no "
-            "hypervolume, so that indicator cannot tell them apart. Go by IGD+, or give a reference point "
-            "further out."
+            "hypervolume, so that indicator cannot tell them apart. Let IGD+ decide (indicator igd_plus), or "
+            "give a reference point further out."
         )
     if any(run.reference and run.hypervolume and run.reference.is_blurred for run in runs):
         yield "The reference point is so far out that rounding hides differences in hypervolume."
@@ -84,6 +91,45 @@ def _scales(analysis: Analysis) -> Iterator[str]:
         )
     if len(fronts) > 1 and all(front == next(iter(fronts.values())) for front in fronts.values()):
         yield f"All {len(fronts)} instances are scored against one and the same reference front."
+
+
+def _outlying(analysis: Analysis) -> Iterator[str]:
+    fronts = ((run, np.asarray(run.record.points)) for run in analysis.runs if run.reference)
+    if found := [run for run, front in fronts if len(run.usual(front)) < len(front)]:
+        first = found[0].record
+        pooled = " They flatten the indicators in results.csv, except in its judged_ columns."
+        yield (
+            f"{counted(len(found), 'run')} gave points far beyond all others, such as a penalty: first run "
+            f"{first.run} of {first.solver} on {first.instance}. Such points do not stretch the scale of the "
+            "verdicts, and the plots leave them out." + pooled * (found[0].reference is not found[0].pooled)
+        )
+
+
+def _lopsided_scales(analysis: Analysis) -> Iterator[str]:
+    """A far point that is not large enough to be taken for a penalty."""
+    references = {run.reference: run.record.instance for run in analysis.runs}
+    found = [
+        (instance, analysis.data.objectives[objective])
+        for reference, instance in references.items()
+        if isinstance(reference, RobustReference)
+        for objective in reference.stretched
+    ]
+    if found:
+        yield (
+            f"On {found[0][0]}, one gap in the reference set takes up almost the whole range of "
+            f"{found[0][1]}, so differences in that objective count for little. If the far points are "
+            "penalties, give bounds for the objectives."
+        )
+
+
+def _empty_equivalence(analysis: Analysis) -> Iterator[str]:
+    for answer in analysis.answer if analysis.primary in (HYPERVOLUME, SEGMENTS) else ():
+        if answer.having(EQUIVALENT) and 2 * answer.results.overall.beyond_scale(answer.leader) > 1:
+            yield (
+                f"{size_name(answer.size, analysis.data)}: most runs of {answer.leader} lie wholly beyond "
+                "the scale and have next to no hypervolume, so being within the margin says little. Let "
+                "IGD+ decide (indicator igd_plus)."
+            )
 
 
 def _mixed_hardware(records: list[RunRecord], data: ReportData) -> Iterator[str]:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from itertools import combinations
 
 import numpy as np
 
 from indicators import Comparison, Pair
+from indicators.duels import Duels
 from studies.analysis.contests import Contest, SizeResults
 from studies.analysis.records import Reading
 from studies.analysis.scores import ScoredRun, signs_of
@@ -18,6 +19,7 @@ from studies.report.table import Cell, Mark, Table, p_value_cell
 from studies.report.wording import capitalised, direction, percent, size_name
 
 _MOST_OPEN_FILES = 12
+_MOST_NAMED_COLUMNS = 2
 SYMBOLS = {"better": ("+", "+"), "worse": ("−", "-"), "tie": ("=", "=")}
 _PAIR_HEADER = ["Solver", "Verdict", "Other", "p-value", "Median difference", "Low", "High", "Wins"]
 _SYMBOL_NOTE = (
@@ -37,14 +39,19 @@ def verdict_table(analysis: Analysis, indicator: str) -> Table:
             marks = [_versus(comparison, solver, other) for other in solvers]
             summary = _summary(results.overall, solver, indicator)
             rows.append([str(results.size), solver, *summary, rank, results.overall.success(solver), *marks])
-    caption = f"{capitalised(INDICATOR_NAMES[indicator])}; {direction(analysis.data)}. {_SYMBOL_NOTE}"
-    header, folded = (
-        ["Size", "Solver", "Mean", "Std", "Mean rank", "Success", *solvers],
-        indicator != analysis.leading,
-    )
-    return Table(
-        indicator, caption, header, rows, keys=1, folded=folded, minor=range(2 if len(solvers) > 5 else 3, 6)
-    )
+    name, is_support = capitalised(INDICATOR_NAMES[indicator]), indicator != analysis.primary
+    caption = f"{name}{', as support' * is_support}; {direction(analysis.data)}. {_SYMBOL_NOTE}"
+    header = ["Size", "Solver", "Mean", "Std", "Mean rank", "Success", *solvers]
+    minor = range(2 if len(solvers) > 5 else 3, 6)
+    table = Table(indicator, caption, header, rows, keys=1, folded=is_support, minor=minor)
+    return replace(table, on_paper=_numbered(table, solvers)) if len(solvers) > _MOST_NAMED_COLUMNS else table
+
+
+def _numbered(table: Table, solvers: Sequence[str]) -> Table:
+    """With a number for each solver, which heads its column."""
+    numbers = {solver: str(number) for number, solver in enumerate(solvers, start=1)}
+    rows = [[size, f"{numbers[str(solver)]} {solver}", *rest] for size, solver, *rest in table.rows]
+    return replace(table, header=[*table.header[: -len(solvers)], *numbers.values()], rows=rows)
 
 
 def points_per_order_table(analysis: Analysis) -> Table:
@@ -102,57 +109,70 @@ def failure_table(analysis: Analysis) -> Table:
         for run in analysis.runs
         if run.error is not None
     ]
-    return Table("failed_runs", "Failed runs.", ["Size", "Solver", "Instance", "Run", "Kind", "Error"], rows)
+    return Table(
+        "failed_runs", "Failed runs.", ["Size", "Solver", "Instance", "Run", "Kind", "Error"], rows, keys=3
+    )
 
 
 def pair_table(analysis: Analysis, results: SizeResults) -> Table:
     """Each pair of solvers at one size, with p-value, effect size and interval."""
+    title = size_name(results.size, analysis.data)
     caption = (
-        f"{size_name(results.size)}: every pair. The median difference is the solver's indicator minus the "
-        "other's. Its interval, from Low to High, is as wide as Holm's correction makes the test. "
+        f"{title}: every pair. The median difference is that of a run of the solver minus a run of the "
+        "other. Its interval, from Low to High, is as wide as Holm's correction makes the test. "
         "Wins is the share of comparisons of single runs that the solver wins, with ties as half."
     )
     rows = list(_pair_rows(analysis, results.overall))
     folded = len(results.overall.matched) > 4
-    return Table(f"pairs-{results.size}", caption, ["Indicator", *_PAIR_HEADER], rows, keys=1, folded=folded)
+    return Table(
+        f"pairs-{results.size}", caption, ["Indicator", *_PAIR_HEADER], rows, keys=1, folded=folded, stub=4
+    )
 
 
 def instance_table(analysis: Analysis, results: SizeResults) -> Table:
     """Each instance's means, and the solvers that no other beats on it."""
+    title = size_name(results.size, analysis.data)
     solvers = analysis.data.solvers
     rows = []
     for indicator in analysis.indicators:
         for name, contest in results.instances.items():
             means = [_summary(contest, solver, indicator)[0] for solver in solvers]
             rows.append([INDICATOR_NAMES[indicator], name, *means, _leaders(contest.compare(indicator))])
-    caption = f"{size_name(results.size)}: means per instance, and the solvers that no other beats there."
+    caption = f"{title}: means per instance, and the solvers that no other beats there."
     header = ["Indicator", "Instance", *solvers, "Unbeaten"]
     return Table(f"instances-{results.size}", caption, header, rows, keys=1, folded=len(rows) > 20)
 
 
 def instance_pair_table(analysis: Analysis, results: SizeResults) -> Table:
     """Each pair of solvers on each instance."""
+    title = size_name(results.size, analysis.data)
     rows = [
         [name, *row] for name, contest in results.instances.items() for row in _pair_rows(analysis, contest)
     ]
-    caption = f"{size_name(results.size)}: every pair on every instance, each instance tested on its own."
+    caption = f"{title}: every pair on every instance, each instance tested on its own."
     header = ["Instance", "Indicator", *_PAIR_HEADER]
-    return Table(f"instance_pairs-{results.size}", caption, header, rows, keys=2, folded=True)
+    return Table(f"instance_pairs-{results.size}", caption, header, rows, keys=2, folded=True, stub=5)
 
 
 def similar_table(analysis: Analysis, results: SizeResults) -> Table:
     """Each pair of solvers with the instances as the sample, if there are enough of them."""
+    title = size_name(results.size, analysis.data)
+    contest = results.overall
     rows = [
-        [INDICATOR_NAMES[indicator], *_pair_cells(comparison, solver, other)]
+        [INDICATOR_NAMES[indicator], *_pair_cells(contest.pair(duels, indicator, *names), *names)]
         for indicator in analysis.indicators
-        if (comparison := results.overall.generalise(indicator)) and not comparison.too_few
-        for solver, other in combinations(comparison.mean_ranks, 2)
+        if (duels := contest.generalise(indicator))
+        for names in combinations(duels.mean_ranks, 2)
     ]
-    caption = (
-        f"{size_name(results.size)}: every pair on instances like these, with the instances as the sample."
-    )
+    caption = f"{title}: every pair on instances like these, with the instances as the sample."
     return Table(
-        f"similar_instances-{results.size}", caption, ["Indicator", *_PAIR_HEADER], rows, keys=1, folded=True
+        f"similar_instances-{results.size}",
+        caption,
+        ["Indicator", *_PAIR_HEADER],
+        rows,
+        keys=1,
+        folded=True,
+        stub=4,
     )
 
 
@@ -189,7 +209,7 @@ def variation_table(analysis: Analysis) -> Table:
         "Least detectable",
         "Buy",
     ]
-    return Table("variation", caption, header, rows, keys=1, folded=True)
+    return Table("variation", caption, header, rows, keys=1, folded=True, stub=3)
 
 
 def hypervolume_table(analysis: Analysis) -> Table:
@@ -198,7 +218,7 @@ def hypervolume_table(analysis: Analysis) -> Table:
     for results in analysis.sizes if HYPERVOLUME in analysis.indicators else ():
         for name, contest in results.instances.items():
             completed = _completed(contest)
-            if reference := next((run.reference for run in contest.runs if run.reference), None):
+            if reference := next((run.pooled for run in contest.runs if run.pooled), None):
                 point = ", ".join(
                     f"{x + 0:.10g}" for x in reference.point * signs_of(analysis.data)[: len(reference.point)]
                 )
@@ -213,22 +233,22 @@ def budget_table(analysis: Analysis) -> Table:
     """At each checkpoint, the leading solver against its closest rival."""
     rows = []
     for results in analysis.sizes:
-        for indicator, comparisons in results.by_budget.items():
-            for fraction, comparison in comparisons.items():
-                leader = front_runner(comparison)
-                others = [solver for solver in comparison.mean_ranks if solver != leader]
-                rival = max(others, key=lambda other: comparison.pairs[leader, other].p_value)
+        for indicator, checkpoints in results.by_budget.items():
+            for fraction, duels in checkpoints.items():
+                leader = front_runner(duels)
+                others = [solver for solver in duels.mean_ranks if solver != leader]
+                rival = max(others, key=lambda other: duels.corrected[leader, other][0])
                 place = [str(results.size), INDICATOR_NAMES[indicator], percent(fraction)]
-                rows.append([*place, *_pair_cells(comparison, leader, rival)])
+                pair = results.overall.pair(duels, indicator, leader, rival)
+                rows.append([*place, *_pair_cells(pair, leader, rival)])
     caption = "At each checkpoint, the leading solver against the rival that it is least sure to beat."
-    return Table(
-        "budgets", caption, ["Size", "Indicator", "Budget", *_PAIR_HEADER], rows, keys=2, folded=True
-    )
+    header = ["Size", "Indicator", "Budget", *_PAIR_HEADER]
+    return Table("budgets", caption, header, rows, keys=2, folded=True, stub=3)
 
 
-def front_runner(comparison: Comparison) -> str:
+def front_runner(duels: Duels) -> str:
     """The winner, or else the solver with the best mean rank."""
-    return comparison.winner or next(iter(comparison.mean_ranks))
+    return duels.winner or next(iter(duels.mean_ranks))
 
 
 def brief(error: str, limit: int = 300) -> str:
@@ -240,11 +260,10 @@ def brief(error: str, limit: int = 300) -> str:
 def _pair_rows(analysis: Analysis, contest: Contest) -> Iterator[list[Cell]]:
     for indicator, comparison in analysis.comparisons(contest).items():
         for solver, other in combinations(comparison.mean_ranks, 2):
-            yield [INDICATOR_NAMES[indicator], *_pair_cells(comparison, solver, other)]
+            yield [INDICATOR_NAMES[indicator], *_pair_cells(comparison.pairs[solver, other], solver, other)]
 
 
-def _pair_cells(comparison: Comparison, solver: str, other: str) -> list[Cell]:
-    pair = comparison.pairs[solver, other]
+def _pair_cells(pair: Pair, solver: str, other: str) -> list[Cell]:
     effect = pair.effect
     return [
         solver,

@@ -26,14 +26,15 @@ class Views(NamedTuple):
 
 @dataclass(frozen=True)
 class Report:
-    """The outcome of a study. In a notebook, it displays its findings and its table of problems.
+    """The outcome of a study. In a notebook, it displays its answer and its table of problems.
 
     Attributes:
         path: The page, report.html.
-        findings: The verdicts as sentences.
+        findings: The answer in one sentence, and then how far it carries and what supports it.
         warnings: What to know before relying on them.
         verdicts: One for each size, indicator and ordered pair of solvers.
         ablation: The path of each ablation, as text.
+        summary: The findings with the table of standings and the tuned values, as the terminal shows them.
     """
 
     path: Path
@@ -42,10 +43,11 @@ class Report:
     verdicts: list[Verdict]
     ablation: list[str] = field(default_factory=list)
     _views: Views | None = field(default=None, repr=False, compare=False)
+    summary: str = field(default="", repr=False)
 
     @property
     def tables(self) -> Mapping[str, DataFrame]:
-        """DataFrames by name: "results", "verdicts", "configs", "trials", and every table of the page."""
+        """DataFrames by name: "answer", "verdicts", "results", "configs", "trials", and the page's tables."""
         return self._live.tables
 
     @property

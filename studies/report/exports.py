@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
+from studies.analysis.answer import Place
+from studies.analysis.medians import Entry, entries
 from studies.analysis.records import Trial, Verdict
-from studies.analysis.scores import FINAL, ScoredRun, checkpoint_indicators, sign_of
+from studies.analysis.scores import FINAL, ScoredRun, Scores, checkpoint_indicators, sign_of
 from studies.analysis.verdicts import Analysis
 from studies.model.grouping import group_by
 from studies.report.output import ReportFolder
-from studies.report.problems import Entry, entries
 from studies.report.text import csv_text
 
 _RUN_COLUMNS = ("size", "instance", "solver", "run", "evaluations", "cpu_seconds")
@@ -27,6 +28,7 @@ def data_tables(analysis: Analysis) -> dict[str, Callable[[], Rows]]:
     tables = {
         "results": _results,
         "verdicts": _verdicts,
+        "answer": _answer,
         "instance_verdicts": _instance_verdicts,
         "medians": _medians,
         "checkpoints": _checkpoints,
@@ -37,12 +39,12 @@ def data_tables(analysis: Analysis) -> dict[str, Callable[[], Rows]]:
 
 
 def write_data(analysis: Analysis, folder: ReportFolder) -> None:
-    """Write results.csv and verdicts.csv, and the other tables of data that have rows into tables/."""
+    """Write answer.csv, verdicts.csv and results.csv, and into tables/ the others that have rows."""
     for name, make in data_tables(analysis).items():
         header, rows = make()
         if rows or (analysis.runs and name in ("verdicts", "instance_verdicts")):
             folder.write(
-                f"{name}.csv" if name in ("results", "verdicts") else f"tables/{name}.csv",
+                f"{name}.csv" if name in ("answer", "results", "verdicts") else f"tables/{name}.csv",
                 csv_text(header, rows),
             )
 
@@ -61,9 +63,12 @@ def write_fronts(analysis: Analysis, folder: ReportFolder) -> None:
 
 def _results(analysis: Analysis) -> Rows:
     header = [*_RUN_COLUMNS, "points", *analysis.indicators, "status", "error", "host", "processor"]
-    return [*header, "failure", "tuning", "hypervolume"], [
-        _result_row(analysis, run) for run in analysis.runs
-    ]
+    header += ["failure", "tuning", "hypervolume", *_judged(analysis.indicators)]
+    return header, [_result_row(analysis, run) for run in analysis.runs]
+
+
+def _answer(analysis: Analysis) -> Rows:
+    return Place._fields, [place for answer in analysis.answer for place in answer.places]
 
 
 def _verdicts(analysis: Analysis) -> Rows:
@@ -86,8 +91,13 @@ def _medians(analysis: Analysis) -> Rows:
 
 def _checkpoints(analysis: Analysis) -> Rows:
     names = checkpoint_indicators(analysis.data)
-    return [*_RUN_COLUMNS, "fraction", *names], [
-        [*_run_cells(run, fraction), fraction, *_shown(analysis, run, names, fraction)]
+    return [*_RUN_COLUMNS, "fraction", *names, *_judged(names)], [
+        [
+            *_run_cells(run, fraction),
+            fraction,
+            *_shown(analysis, run.pooled_scores, names, fraction),
+            *_shown(analysis, run.scores, names, fraction),
+        ]
         for run in analysis.runs
         if len(run.fractions) > 1
         for fraction in sorted(run.fractions)
@@ -127,14 +137,20 @@ def _result_row(analysis: Analysis, run: ScoredRun) -> list[object]:
     return [
         *_run_cells(run, FINAL),
         points,
-        *_shown(analysis, run, analysis.indicators, FINAL),
+        *_shown(analysis, run.pooled_scores, analysis.indicators, FINAL),
         status,
         *details,
+        *_shown(analysis, run.scores, analysis.indicators, FINAL),
     ]
 
 
-def _shown(analysis: Analysis, run: ScoredRun, names: Sequence[str], fraction: float) -> list[float | None]:
-    return [None if run.failed else sign_of(analysis.data) * run.scores[name, fraction] for name in names]
+def _judged(indicators: Sequence[str]) -> list[str]:
+    """The columns with the values that the verdicts judge."""
+    return [f"judged_{name}" for name in indicators]
+
+
+def _shown(analysis: Analysis, scores: Scores, names: Sequence[str], fraction: float) -> list[float | None]:
+    return [sign_of(analysis.data) * scores[name, fraction] if scores else None for name in names]
 
 
 def _run_cells(run: ScoredRun, fraction: float) -> list[object]:

@@ -9,6 +9,7 @@ import numpy as np
 from studies.analysis.verdicts import Analysis
 from studies.model.notices import suggest
 from studies.report.exports import Rows, data_tables
+from studies.report.latex import to_latex
 from studies.report.outline import Picture, Section
 from studies.report.table import Table
 
@@ -51,7 +52,7 @@ def table_frames(analysis: Analysis, sections: Sequence[Section]) -> "OnDemand[D
 
 def latex_tables(sections: Sequence[Section]) -> OnDemand[str]:
     """The tables of the page."""
-    return OnDemand({table.name: table.to_latex for table in _tables(sections)})
+    return OnDemand({table.name: partial(to_latex, table) for table in _tables(sections)})
 
 
 def figures_of(sections: Sequence[Section]) -> OnDemand[Any]:

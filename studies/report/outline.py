@@ -27,3 +27,12 @@ class Section:
     items: Sequence[Table | Picture]
     warnings: Sequence[str] = ()
     folded: bool = False
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What comes first on the page and in a terminal. The first of the `findings` is the answer."""
+
+    findings: list[str]
+    tables: Sequence[Table]
+    warnings: list[str]

@@ -5,14 +5,14 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from studies.analysis.verdicts import Analysis
 from studies.model.configs import FORMAT
 from studies.model.grouping import group_by
-from studies.report.outline import Picture, Section
+from studies.report.latex import to_latex
+from studies.report.outline import Picture, Section, Summary
 from studies.report.output import ReportFolder
 from studies.report.plots.canvas import render
 from studies.report.table import Table, cell_text
@@ -24,22 +24,17 @@ _MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 
 
 def write_page(
-    analysis: Analysis,
-    sections: Iterable[Section],
-    folder: ReportFolder,
-    *,
-    findings: Sequence[str],
-    warnings: Sequence[str],
+    analysis: Analysis, summary: Summary, sections: Iterable[Section], folder: ReportFolder
 ) -> None:
-    """Write report.html last, so that the files it links to are there."""
+    """Write report.html last, so that the files it names are there. It links to none, and so works alone."""
     records = [run.record for run in analysis.runs if run.record.host or run.record.processor]
     machines = group_by(records, lambda record: (record.host, record.processor))
     page = _template(PAGE).render(
         data=analysis.data,
         extent=_extent(analysis),
-        findings=findings,
-        warnings=warnings,
-        sections=[(section, _publish(section, folder)) for section in sections],
+        summary=summary,
+        opening=_publish(summary.tables, folder),
+        sections=[(section, _publish(section.items, folder)) for section in sections],
         machines={machine: counted(len(own), "run") for machine, own in machines.items()},
         configs=json.dumps(
             {"format": FORMAT, "configs": [config.to_json() for config in analysis.data.configs]},
@@ -50,21 +45,13 @@ def write_page(
     folder.write(PAGE, page)
 
 
-def summary_html(
-    analysis: Analysis,
-    sections: Sequence[Section],
-    path: Path,
-    *,
-    findings: Sequence[str],
-    warnings: Sequence[str],
-) -> str:
+def summary_html(analysis: Analysis, summary: Summary, sections: Sequence[Section], path: Path) -> str:
     """The top of the page, for a notebook."""
     items = sections[0].items if sections else ()
     tables = [item for item in items if isinstance(item, Table) and item.rows and not item.folded]
     return _template("summary.html").render(
         title=analysis.data.title,
-        findings=findings,
-        warnings=warnings,
+        summary=summary,
         tables=tables,
         path=path,
         most_rows=_MOST_ROWS,
@@ -98,18 +85,18 @@ def _extent(analysis: Analysis) -> list[str]:
     return facts
 
 
-def _publish(section: Section, folder: ReportFolder) -> list[dict[str, Any]]:
-    """Write a section's tables and figures, and return what the page needs to show them."""
+def _publish(items: Iterable[Table | Picture], folder: ReportFolder) -> list[dict[str, Any]]:
+    """Write tables and figures, and return what the page needs to show them."""
     return [
         _publish_picture(item, folder) if isinstance(item, Picture) else _publish_table(item, folder)
-        for item in section.items
+        for item in items
         if isinstance(item, Picture) or item.rows
     ]
 
 
 def _publish_table(table: Table, folder: ReportFolder) -> dict[str, Any]:
-    files = {"csv": table.to_csv(), "tex": table.to_latex()}
-    return {"item": table, "links": _write_files(folder, "tables", table.name, files), "source": None}
+    files = {"csv": table.to_csv(), "tex": to_latex(table)}
+    return {"item": table, "files": _write_files(folder, "tables", table.name, files), "source": None}
 
 
 def _publish_picture(picture: Picture, folder: ReportFolder) -> dict[str, Any]:
@@ -117,14 +104,13 @@ def _publish_picture(picture: Picture, folder: ReportFolder) -> dict[str, Any]:
     files = render(figure)
     suffix = min(_MEDIA_TYPES, key=lambda suffix: len(files[suffix]))
     source = f"data:{_MEDIA_TYPES[suffix]};base64,{base64.b64encode(files[suffix]).decode()}"
-    links = _write_files(folder, "figures", picture.name, files)
-    return {"item": picture, "links": links, "source": source, "width": figure.get_figwidth()}
+    written = _write_files(folder, "figures", picture.name, files)
+    return {"item": picture, "files": written, "source": source, "width": figure.get_figwidth()}
 
 
-def _write_files(
-    folder: ReportFolder, parent: str, name: str, files: Mapping[str, str | bytes]
-) -> dict[str, str]:
+def _write_files(folder: ReportFolder, parent: str, name: str, files: Mapping[str, str | bytes]) -> str:
+    """Returns their names in short."""
     stem = folder.claim(parent, name)
     for suffix, content in files.items():
         folder.write(f"{stem}.{suffix}", content)
-    return {suffix: quote(f"{stem}.{suffix}") for suffix in files}
+    return stem + ", ".join(f".{suffix}" for suffix in files)

@@ -1,48 +1,16 @@
 """The table that papers print: problems by solvers, with medians and tests against a control."""
 
 import math
-import re
 from collections import Counter
-from collections.abc import Iterator
-from typing import NamedTuple
 
-import numpy as np
-
-from studies.analysis.contests import Contest
-from studies.analysis.scores import sign_of
+from studies.analysis.medians import Entry, entries
 from studies.analysis.verdicts import Analysis
 from studies.model.indicators import INDICATOR_NAMES
-from studies.model.runs import Size
 from studies.report.comparison_tables import SYMBOLS
 from studies.report.table import Cell, Mark, Table
 from studies.report.wording import capitalised, direction
 
 _ORDER = ("better", "tie", "worse")
-
-
-class Entry(NamedTuple):
-    """One solver on one problem. A failed run counts as infinitely bad.
-
-    `versus` is its verdict against the control, and is None for the control itself.
-    """
-
-    size: Size
-    instance: str
-    indicator: str
-    solver: str
-    median: float
-    iqr: float
-    failed: int
-    best: bool
-    versus: str | None
-    p_value: float | None
-
-
-def entries(analysis: Analysis, indicator: str) -> Iterator[list[Entry]]:
-    """For each problem, in natural order, an entry for each solver that has runs on it."""
-    for results in analysis.sizes:
-        for name in sorted(results.instances, key=natural_key):
-            yield list(_entries(analysis, results.size, name, results.instances[name], indicator))
 
 
 def problem_table(analysis: Analysis, indicator: str, *, folded: bool) -> Table:
@@ -84,42 +52,6 @@ def problem_table(analysis: Analysis, indicator: str, *, folded: bool) -> Table:
         folded=folded,
         has_total=len(data.solvers) > 1,
     )
-
-
-def natural_key(name: str) -> list[tuple[str, int]]:
-    """Sorts zdt2 before zdt10."""
-    return [
-        (text.casefold(), int(digits or -1)) for text, digits in re.findall(r"([^0-9]*)([0-9]{0,18})", name)
-    ]
-
-
-def _entries(analysis: Analysis, size: Size, name: str, contest: Contest, indicator: str) -> Iterator[Entry]:
-    comparison, data = contest.compare(indicator), analysis.data
-    quartiles = {
-        solver: _quartiles([run.value(indicator) for run in runs]) for solver, runs in contest.matched.items()
-    }
-    best = min((median for _, median, _ in quartiles.values()), default=math.inf)
-    for solver, (low, median, high) in quartiles.items():
-        pair = comparison.pairs.get((solver, data.the_control)) if comparison else None
-        yield Entry(
-            size,
-            name,
-            indicator,
-            solver,
-            median=sign_of(data) * median + 0.0,
-            iqr=high - low if high < math.inf else math.inf,
-            failed=len(contest.matched[solver]) - len(contest.completed[solver]),
-            best=median == best < math.inf,
-            versus=pair.verdict if pair else None,
-            p_value=pair.p_value if pair else None,
-        )
-
-
-def _quartiles(values: list[float]) -> list[float]:
-    """numpy's, which are infinite where they would draw on a failed run."""
-    shares, finite = (0.25, 0.5, 0.75), [value for value in values if value < math.inf]
-    linear = np.quantile(np.minimum(values, max(finite, default=0)), shares)
-    return np.where(np.isinf(np.quantile(values, shares, method="higher")), math.inf, linear).tolist()
 
 
 def _digits(medians: set[float]) -> int:

@@ -11,7 +11,8 @@ from studies.model.configs import describe_budget
 from studies.model.indicators import HYPERVOLUME
 from studies.model.scales import KnownScale
 from studies.report import comparison_tables as tables
-from studies.report import questions, tuning_tables
+from studies.report import tuning_effects, tuning_tables
+from studies.report.answer import measure
 from studies.report.figures import Figures
 from studies.report.findings import coverage
 from studies.report.outline import Picture, Section
@@ -23,16 +24,22 @@ _MOST_OPEN_PROBLEMS = 30
 
 
 def page_sections(
-    analysis: Analysis, answers: questions.Answers, figures: Figures | None
+    analysis: Analysis, effects: tuning_effects.TuningEffects, figures: Figures | None
 ) -> Iterator[Section]:
     """The sections for which there is something to show. Only the first is open."""
     word = size_word(analysis.data)
-    for index, section in enumerate(_sections(analysis, answers, figures)):
-        items = [replace(item, size_word=word) if isinstance(item, Table) else item for item in section.items]
+    for index, section in enumerate(_sections(analysis, effects, figures)):
+        items = [_worded(item, word) if isinstance(item, Table) else item for item in section.items]
         yield replace(section, items=items, folded=index > 0)
 
 
-def _sections(analysis: Analysis, answers: questions.Answers, figures: Figures | None) -> Iterator[Section]:
+def _worded(table: Table, word: str) -> Table:
+    return replace(table, size_word=word, on_paper=table.on_paper and _worded(table.on_paper, word))
+
+
+def _sections(
+    analysis: Analysis, effects: tuning_effects.TuningEffects, figures: Figures | None
+) -> Iterator[Section]:
     if analysis.sizes:
         yield _verdicts(analysis)
     if reading := analysis.data.reading:
@@ -43,8 +50,8 @@ def _sections(analysis: Analysis, answers: questions.Answers, figures: Figures |
         yield _size(analysis, results, figures.of_size(results) if figures else [])
     if analysis.data.configs or analysis.data.tunings:
         yield _tuning(analysis, list(figures.of_tuning()) if figures else [])
-    if answers.tables:
-        yield Section("What tuning did", [questions.INTRODUCTION], answers.tables)
+    if effects.tables:
+        yield Section("What tuning did", [tuning_effects.INTRODUCTION], effects.tables)
     if analysis.sizes:
         yield Section("Runs", [], [tables.effort_table(analysis), tables.failure_table(analysis)])
 
@@ -57,11 +64,12 @@ def _verdicts(analysis: Analysis) -> Section:
     elif HYPERVOLUME not in analysis.indicators:
         text += f" With {count} objectives, the hypervolume would take too long, so IGD+ takes its place."
     level = (
-        f"Differences count as significant at p < {data.significance:g}. "
-        "No clear difference means that the runs do not show one, not that there is none."
+        f"Here, each indicator is tested on its own at each {size_word(data)}, at the level "
+        f"{data.significance:g}. These verdicts support the answer, which goes by {measure(analysis)} alone "
+        "and allows for the whole study. They are about a typical run, so a mean can point the other way."
     )
     is_long = sum(len(results.instances) for results in analysis.sizes) > _MOST_OPEN_PROBLEMS
-    order = sorted(analysis.indicators, key=lambda indicator: indicator != analysis.leading)
+    order = analysis.by_priority
     overall = [tables.verdict_table(analysis, indicator) for indicator in order]
     problems = [problem_table(analysis, each, folded=is_long or each != order[0]) for each in order]
     rest = (
@@ -70,13 +78,15 @@ def _verdicts(analysis: Analysis) -> Section:
         tables.points_per_order_table(analysis),
     )
     return Section(
-        "Verdicts", [f"{text} {level}"], [overall[0], problems[0], *overall[1:], *problems[1:], *rest]
+        "Verdicts in detail",
+        [f"{text} {level}"],
+        [overall[0], problems[0], *overall[1:], *problems[1:], *rest],
     )
 
 
 def _scale(data: ReportData) -> str:
     known = max(data.scales.values(), key=lambda scale: bool(scale.front), default=KnownScale())
-    fronts = "its given reference front" if known.front else "all its final fronts"
+    fronts = "its given reference front" if known.front else "the reference set"
     scale = f"scaled to [0, 1] over {'the given bounds' if known.bounds else fronts}"
     reference = "the given front" if known.front else "the non-dominated union of all final fronts"
     if known.unscaled:
@@ -92,9 +102,9 @@ def _scale(data: ReportData) -> str:
 def _budgets(analysis: Analysis, pictures: list[Picture]) -> Section:
     paragraphs = [
         "Each run kept its result at checkpoints, which are scored as the final results are. "
-        "Every checkpoint is tested on its own, with no correction for their number."
+        "The checkpoints are support. Each is tested on its own, so among many, some leads are chance."
     ]
-    if HYPERVOLUME in analysis.indicators:
+    if HYPERVOLUME in analysis.indicators and analysis.data.scales:
         paragraphs[0] += (
             " An early front can lie wholly beyond the hypervolume's reference point; epsilon still tells "
             "such fronts apart."
@@ -125,7 +135,7 @@ def _size(analysis: Analysis, results: SizeResults, pictures: list[Picture]) -> 
     ]
     if len(results.instances) > 1:
         items.append(tables.instance_pair_table(analysis, results))
-    return Section(size_name(results.size), [" ".join(paragraphs)], [*items, *pictures])
+    return Section(size_name(results.size, analysis.data), [" ".join(paragraphs)], [*items, *pictures])
 
 
 def _tuning(analysis: Analysis, pictures: list[Picture]) -> Section:

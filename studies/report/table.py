@@ -1,12 +1,11 @@
-"""A table of plain values, and how it is written as CSV, as LaTeX and on the page."""
+"""A table of plain values, and how it is written as CSV and on the page."""
 
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from studies.report.text import csv_text, latex_escape
+from studies.report.text import csv_text, latex_number
 
-_LATEX_ROWS = 40
 _MISSING = "–"
 
 
@@ -29,6 +28,9 @@ class Table:
 
     A narrow screen leaves out the `minor` columns. For people, a column "Size" is headed by the `size_word`;
     CSV keeps its name, which programs rely on.
+
+    Each part of a wide LaTeX table repeats the first `stub` columns, by default the keys and one more. LaTeX
+    gets the table `on_paper` instead, if there is one.
     """
 
     name: str
@@ -40,6 +42,8 @@ class Table:
     minor: Collection[int] = ()
     has_total: bool = False
     size_word: str = "size"
+    stub: int | None = None
+    on_paper: "Table | None" = None
 
     @property
     def shown_header(self) -> list[str]:
@@ -57,19 +61,10 @@ class Table:
         """The same as text."""
         return csv_text(*self.plain())
 
-    def to_latex(self) -> str:
-        """A booktabs `tabular`; a long table becomes several, so that it can break across pages."""
-        columns = "".join(alignment[0] for alignment in self.alignments())
-        head = [f"\\begin{{tabular}}{{{columns}}}", r"\toprule", _latex_row(self.shown_header), r"\midrule"]
-        lines = [f"% {' '.join(self.caption.split())}", r"% Needs \usepackage{booktabs}."]
-        for start in range(0, len(self.rows), _LATEX_ROWS):
-            lines += [r"\par\medskip", *head] if start else head
-            for index, (opens_group, row) in enumerate(self.printed_rows(start, start + _LATEX_ROWS)):
-                is_total = self.has_total and start + index == len(self.rows) - 1
-                lines += [r"\midrule" if is_total else r"\addlinespace"] if opens_group and index else []
-                lines.append(_latex_row(row))
-            lines += [r"\bottomrule", r"\end{tabular}"]
-        return "\n".join(lines) + "\n"
+    def key_text(self, row: int, column: int) -> str:
+        """A key as a heading. A bare size or number is given the name of its column."""
+        text, name = cell_text(self.rows[row][column]), self.shown_header[column]
+        return f"{name} {text}" if self.header[column] == "Size" or text.isdecimal() else text
 
     def alignments(self) -> list[str]:
         """For each column: "left" for text, "center" for verdicts and "right" for numbers."""
@@ -80,7 +75,7 @@ class Table:
         printed = []
         above: Sequence[Cell] = ()
         for row in self.rows[start:stop]:
-            same = max(count for count in range(self.keys + 1) if list(row[:count]) == list(above[:count]))
+            same = next((n for n in range(self.keys) if not above or row[n] != above[n]), self.keys)
             is_total = self.has_total and row is self.rows[-1]
             printed.append((is_total or same < self.keys, [*[""] * same, *row[same:]]))
             above = row
@@ -106,40 +101,12 @@ def p_value_cell(p_value: float) -> Mark:
     if p_value < 1e-300:
         return Mark(p_value, "< 1e-300", "$<10^{-300}$", "number")
     text = f"{p_value:.3g}" if p_value >= 0.001 else f"{p_value:.1e}"
-    return Mark(p_value, text, _latex_number(text), "number")
+    return Mark(p_value, text, latex_number(text), "number")
 
 
 def _alignment(column: Sequence[Cell]) -> str:
     styles = {cell.style for cell in column if isinstance(cell, Mark)}
     if styles & {"better", "worse", "tie"}:
         return "center"
-    return "left" if "text" in styles or all(isinstance(cell, str | None) for cell in column) else "right"
-
-
-def _latex_row(cells: Sequence[Cell]) -> str:
-    return " & ".join(map(_latex_cell, cells)) + r" \\"
-
-
-def _latex_cell(cell: Cell) -> str:
-    if cell is None:
-        return "--"
-    if isinstance(cell, Mark):
-        return cell.latex
-    if isinstance(cell, str | bool):
-        return _portable(latex_escape(str(cell)))
-    return _latex_number(cell_text(cell))
-
-
-def _latex_number(text: str) -> str:
-    mantissa, _, exponent = text.replace("−", "-").replace(",", "{,}").replace("∞", r"\infty").partition("e")
-    return f"${mantissa}\\times10^{{{int(exponent)}}}$" if exponent else f"${mantissa}$"
-
-
-def _portable(text: str) -> str:
-    """Characters that plain pdfLaTeX stops at, such as Greek or Chinese, as their code points."""
-    return "".join(c if c.isascii() or c in _LATEX_LETTERS else f"{{[}}U+{ord(c):04X}{{]}}" for c in text)
-
-
-_LATEX_LETTERS = frozenset(
-    "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĚěĞğŁłŃńŇňŐőŒœŘřŚśŞşŠšŮůŰűŹźŻżŽž×–°µ"
-)
+    is_text = any(style.split()[0] in ("text", "standing") for style in styles)
+    return "left" if is_text or all(isinstance(cell, str | None) for cell in column) else "right"

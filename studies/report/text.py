@@ -23,6 +23,9 @@ _LATEX = str.maketrans(
         "*": "{*}",
     }
 )
+_LATEX_LETTERS = frozenset(
+    "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĚěĞğŁłŃńŇňŐőŒœŘřŚśŞşŠšŮůŰűŹźŻżŽž×–°µ"
+)
 
 
 def csv_text(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
@@ -44,8 +47,18 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def latex_escape(text: str) -> str:
-    """`text` with LaTeX's special characters written so that they print as themselves."""
-    return re.sub("-(?=-)", "-{}", text.translate(_LATEX))  # two hyphens would print as a dash
+    """`text` with LaTeX's special characters written so that they print as themselves.
+
+    Characters that plain pdfLaTeX stops at, such as Greek or Chinese, become their code points.
+    """
+    escaped = re.sub("-(?=-)", "-{}", text.translate(_LATEX))  # two hyphens would print as a dash
+    return "".join(c if c.isascii() or c in _LATEX_LETTERS else f"{{[}}U+{ord(c):04X}{{]}}" for c in escaped)
+
+
+def latex_number(text: str) -> str:
+    """A number as the page writes it, as a formula."""
+    mantissa, _, exponent = text.replace("−", "-").replace(",", "{,}").replace("∞", r"\infty").partition("e")
+    return f"${mantissa}\\times10^{{{int(exponent)}}}$" if exponent else f"${mantissa}$"
 
 
 def _inert(cell: object) -> object:

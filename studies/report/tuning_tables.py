@@ -1,6 +1,7 @@
 """The tables and sentences on tuning and on the frozen configurations."""
 
 from collections.abc import Iterator, Sequence
+from statistics import fmean
 
 from studies.analysis.records import ReportData, Tunings
 from studies.model.configs import describe_budget
@@ -20,7 +21,7 @@ def configuration_tables(data: ReportData) -> list[Table]:
     for solver, configs in group_by(data.configs, lambda config: config.solver).items():
         names = dict.fromkeys(name for config in configs for name in config.parameters)
         rows = [[name, *(config.parameters.get(name) for config in configs)] for name in names]
-        header = ["Parameter", *(size_name(config.size) for config in configs)]
+        header = ["Parameter", *(size_name(config.size, data) for config in configs)]
         caption = f"The frozen configurations of {solver}. The CSV file has the values in full."
         tables.append(Table(f"configuration-{solver}", caption, header, rows))
     return tables
@@ -58,9 +59,24 @@ def importance_table(data: ReportData) -> Table:
         "space. Optuna is the figure of its dashboard: how far the best trials stand out in it."
     )
     keys = _key_columns(data)
+    header = [*keys, "Parameter", "Share", "Optuna"]
     return Table(
-        "importance", caption, [*keys, "Parameter", "Share", "Optuna"], rows, keys=len(keys), folded=True
+        "importance", caption, header, rows, keys=len(keys), folded=True, on_paper=_mean_shares(data)
     )
+
+
+def _mean_shares(data: ReportData) -> Table:
+    sizes, rows = list(tunings_by_size(data)), list[list[Cell]]()
+    for solver, places in group_by(data.tunings, lambda place: place[0]).items():
+        shares = {
+            size: [tuned.importance for tuned in data.tunings[solver, size].results] for _, size in places
+        }
+        for name in dict.fromkeys(name for own in shares.values() for each in own for name in each):
+            means = {size: round(fmean(each.get(name, 0) for each in own), 2) for size, own in shares.items()}
+            rows.append([solver, name, *map(means.get, sizes)])
+    caption = "Each parameter's share of the variation in score, as the mean over the tunings."
+    header = ["Solver", "Parameter", *(size_name(size, data) for size in sizes)]
+    return Table("importance", caption, header, rows, keys=1)
 
 
 def tuning_findings(data: ReportData) -> list[str]:
@@ -89,7 +105,9 @@ def tuning_warnings(data: ReportData) -> list[str]:
             f"{counted(sum(one.count for one in same), 'tuning run')} failed: {brief(error)}"
             for error, same in errors.items()
         ]
-        sentences += [f"{solver}, {size_name(size)}: {text}" for text in (*own.best.warnings, *failures)]
+        sentences += [
+            f"{solver}, {size_name(size, data)}: {text}" for text in (*own.best.warnings, *failures)
+        ]
     return sentences
 
 
@@ -104,7 +122,10 @@ def budget_sentences(data: ReportData, sizes: Sequence[Size]) -> list[str]:
     if data.reading:
         return [f"100% is {data.reading.whole_budget}."]
     whole = group_by(sizes, lambda size: describe_budget(data.budgets.get(size, {})) or "the whole run")
-    sentences = [f"{listed(map(size_name, alike))}: 100% is {budget}." for budget, alike in whole.items()]
+    sentences = [
+        f"{listed(size_name(size, data) for size in alike)}: 100% is {budget}."
+        for budget, alike in whole.items()
+    ]
     tuned = {
         size: [
             budget for one in data.configs if one.size == size and (budget := one.provenance.get("budget"))
@@ -117,7 +138,7 @@ def budget_sentences(data: ReportData, sizes: Sequence[Size]) -> list[str]:
     for size in others:
         described = dict.fromkeys(map(describe_budget, tuned[size]))
         tuning = f"tuned for {listed(described, 'or')}" if described else "not tuned"
-        sentences.append(f"{size_name(size)}: {tuning}.")
+        sentences.append(f"{size_name(size, data)}: {tuning}.")
     if len(others) < len(sizes):
         sentences.append("Elsewhere, tuning was for 100%." if others else "Tuning was for 100%.")
     return [*sentences, "A solver tuned for a shorter budget might do better at that budget."]

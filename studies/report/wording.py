@@ -6,17 +6,35 @@ from studies.analysis.records import ReportData
 from studies.model.runs import Size
 
 ALL_INSTANCES = "all"
+_MOST_LISTED = 6
 
 
-def size_name(size: Size) -> str:
-    """A size as a heading: "20 jobs", or the name of the user's group."""
+def size_name(size: Size, data: ReportData) -> str:
+    """A size as a heading: "20 jobs", "Size 20", or the name of the user's group."""
     if isinstance(size, int):
-        return counted(size, "job")
+        return counted(size, "job") if data.of_jobs else f"Size {size}"
     return "All instances" if size == ALL_INSTANCES else f"Group {size}"
 
 
+def at_sizes(sizes: Sequence[Size], data: ReportData) -> str:
+    """The end of a clause: " at 20 and 40 jobs". It is empty in a study of one size."""
+    word, every = size_word(data), {run.size for run in data.runs}
+    at, names = "at" if word == "size" else "in", listed(map(str, sizes)) if sizes else ""
+    if len(every) == 1 or not sizes:
+        return ""
+    if len(sizes) == len(every):
+        return f" {at} both {word}s" if len(every) == 2 else f" {at} every {word}"
+    if len(sizes) > _MOST_LISTED:
+        return f" {at} {len(sizes)} of the {len(every)} {word}s"
+    return (
+        f" at {names} jobs"
+        if word == "size" and data.of_jobs
+        else f" {at} {word}{'s' * (len(sizes) > 1)} {names}"
+    )
+
+
 def size_word(data: ReportData) -> str:
-    """What to call the sets of instances: a number of jobs is a size, and any other set is a group."""
+    """What to call the sets of instances: a number is a size, and a name is a group."""
     sizes = [*(run.size for run in data.runs), *(config.size for config in data.configs)]
     return "size" if all(isinstance(size, int) for size in sizes) else "group"
 

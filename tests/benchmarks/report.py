@@ -7,6 +7,7 @@ import argparse
 import resource
 import tempfile
 import time
+from itertools import cycle
 from pathlib import Path
 
 from tests.studies.report.samples import FRACTIONS, make_data, make_runs
@@ -16,7 +17,7 @@ NAMES = ("nsga2", "dnsga2-ws", "dnsga2-an", "dnsga2-an-capped", "dnsga2-exact", 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--solvers", type=int, default=7, choices=range(1, len(NAMES) + 1))
+    parser.add_argument("--solvers", type=int, default=7)
     parser.add_argument("--sizes", type=int, nargs="+", default=[20, 40, 60, 80, 100])
     parser.add_argument("--instances", type=int, default=5)
     parser.add_argument("--runs", type=int, default=20)
@@ -25,7 +26,8 @@ def main():
     parser.add_argument("--out", type=Path, help="keep the report here")
     options = parser.parse_args()
 
-    gaps = dict(zip(NAMES[: options.solvers], (0.2, 0.05, 0.03, 0.03, 0.028, 0.04, 0.004), strict=False))
+    names = [*NAMES, *(f"solver-{number}" for number in range(len(NAMES) + 1, options.solvers + 1))]
+    gaps = dict(zip(names[: options.solvers], cycle((0.2, 0.05, 0.03, 0.03, 0.028, 0.04, 0.004))))
     extent = {"instances": options.instances, "runs": options.runs, "fractions": FRACTIONS}
     runs = [
         record

@@ -5,6 +5,8 @@ import pytest
 from scipy import stats
 
 from indicators import compare_paired, compare_unpaired
+from indicators.duels import unpaired_duels
+from tests.indicators.simulated import KINDS, TESTS, applies, count
 
 LEVEL, TRIALS = 0.05, 600
 ALLOWED = stats.binom.ppf(0.99, TRIALS, LEVEL)  # what chance alone adds to a rate of exactly LEVEL
@@ -44,3 +46,39 @@ def test_beside_a_far_worse_solver_false_verdicts_keep_to_the_level():
         a, b, c = rng.normal(size=(3, 100))
         pairs.append(compare_paired({"a": a, "b": b, "c": c + 100}, significance=LEVEL).pairs["a", "b"])
     assert 0 < sum(pair.verdict != "tie" for pair in pairs) <= ALLOWED
+
+
+@pytest.mark.parametrize("test", TESTS)
+def test_every_test_keeps_its_level_where_its_assumptions_fail(test):
+    """A quick version of the benchmark's grid, at a level at which few trials tell."""
+    false = [
+        count({"better", "worse"}, 100, kind, test, level=0.1, seed=row)
+        for row, kind in enumerate(KINDS.values())
+        if applies(kind, test)
+    ]
+    assert max(false) <= stats.binom.ppf(0.999, 100, 0.1)
+    assert 0 < sum(false) <= stats.binom.ppf(0.99, 100 * len(false), 0.1)
+
+
+@pytest.mark.parametrize(("solvers", "difference", "trials"), [(2, 3.2, 400), (7, 6, 50)])
+def test_five_tunings_find_a_difference_of_a_few_deviations_of_luck(solvers, difference, trials):
+    assert (
+        count({"better"}, trials, KINDS["equal spread"], "5 tunings", difference, solvers=solvers)
+        >= 0.8 * trials
+    )
+
+
+def test_unequal_spread_fools_the_plain_mann_whitney_test_but_not_ours():
+    rng = np.random.default_rng(1)
+    noisy, steady = rng.normal(size=(1500, 25)), rng.normal(0, 0.05, (1500, 25))
+    ours = [unpaired_duels([{"a": a, "b": b}], LEVEL).winner for a, b in zip(noisy, steady, strict=True)]
+    plain = (stats.mannwhitneyu(noisy, steady, axis=1).pvalue < LEVEL).sum()
+    assert len(ours) - ours.count(None) <= stats.binom.ppf(0.99, 1500, LEVEL) < plain
+
+
+def test_a_solver_that_wins_most_blocks_by_little_is_not_called_worse_for_losing_the_rest_by_much():
+    differences = np.random.default_rng(1).lognormal(size=2000) - 1.1
+    pair = compare_paired({"a": differences, "b": 0 * differences}).pairs["a", "b"]
+    assert stats.wilcoxon(differences, alternative="greater").pvalue < 1e-4
+    assert (pair.verdict, pair.effect.wins > 0.5) == ("tie", True)
+    assert pair.effect.median == pytest.approx(np.median(differences))

@@ -89,7 +89,10 @@ _FORMAT_1 = {name: replace(preset, repeats=1) for name, preset in _FORMATS_2_TO_
     )
 }
 
-PRESETS = _FORMATS_2_TO_4
+# With five tunings, paper-all could find only a difference of 7 standard deviations of tuning luck.
+PRESETS = {name: replace(preset, repeats=10) for name, preset in _FORMATS_2_TO_4.items()} | {
+    "quick": replace(_QUICK, repeats=8, tune_runs=60, compare_runs=16)
+}
 _EARLIER = {1: _FORMAT_1, 2: _FORMATS_2_TO_4, 3: _FORMATS_2_TO_4, 4: _FORMATS_2_TO_4}
 
 

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from indicators import attained_share, attainment_surface, nondominated
+from indicators.fronts import LARGEST
 from studies.analysis.contests import Contest
 from studies.analysis.records import ReportData
 from studies.analysis.scores import signs_of
@@ -30,24 +31,31 @@ _SHADES = 5
 
 
 class Plane:
-    """The fronts of one instance in two of their objectives, minimised, and the window that shows them."""
+    """The fronts of one instance in two of their objectives, minimised, and the window that shows them.
+
+    An outlying point is moved to the edge of the window.
+    """
 
     def __init__(self, contest: Contest, data: ReportData, objectives: tuple[int, int]) -> None:
         chosen = list(objectives)
         self._signs = signs_of(data)[chosen]
         self._names = [label(data.objectives[index]) for index in chosen]
-        records = group_by(
-            (run.record for run in contest.runs if not run.failed), lambda record: record.solver
-        )
-        self.fronts = {
-            solver: [nondominated(np.asarray(record.points)[:, chosen] * self._signs) for record in own]
-            for solver, own in records.items()
-        }
-        points = np.concatenate([front for fronts in self.fronts.values() for front in fronts])
+        runs = [run for run in contest.runs if not run.failed]
+        usual = np.concatenate([run.usual(np.asarray(run.record.points)) for run in runs])
+        everything = usual if len(usual) else np.concatenate([np.asarray(run.record.points) for run in runs])
+        points = everything[:, chosen].clip(-LARGEST, LARGEST) * self._signs
         self.best = nondominated(points)
-        low, high = points.min(axis=0), points.max(axis=0)
-        span = np.where(high - low > 1e-9 * np.abs(high), high - low, np.maximum(1.0, 0.1 * np.abs(high)))
-        self._low, self._high = low - 0.04 * span, high + 0.06 * span
+        limits = points.min(axis=0), points.max(axis=0)
+        outer = _window(*limits)
+        self.fronts = {
+            solver: [
+                nondominated((np.asarray(run.record.points)[:, chosen] * self._signs).clip(*outer))
+                for run in own
+            ]
+            for solver, own in group_by(runs, lambda run: run.record.solver).items()
+        }
+        points = np.concatenate([front for fronts in self.fronts.values() for front in fronts]).clip(*limits)
+        self._low, self._high = _window(points.min(axis=0), points.max(axis=0))
 
     def surface(self, solver: str, level: str) -> np.ndarray:
         """A solver's "best", "median" or "worst" attainment surface."""
@@ -87,15 +95,21 @@ class Plane:
         panel.yaxis.get_offset_text().set(visible=leftmost, horizontalalignment="right", x=-0.1)
 
 
+def _window(low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    span = np.where(high - low > 1e-9 * np.abs(high), high - low, np.maximum(1.0, 0.1 * np.abs(high)))
+    return low - 0.04 * span, high + 0.06 * span
+
+
 def planes_of(contest: Contest, data: ReportData) -> list[Plane]:
     """One plane for two objectives; for three, the projection on each pair."""
     return [Plane(contest, data, pair) for pair in combinations(range(contest.objectives), 2)]
 
 
-def attainment_plot(make_planes: Callable[[], list[Plane]], palette: Palette) -> Figure:
+def attainment_plot(
+    make_planes: Callable[[], list[Plane]], solvers: Sequence[str], palette: Palette
+) -> Figure:
     """A panel for each solver with its best, median and worst surface, before the best known front."""
     planes = make_planes()
-    solvers = list(planes[0].fronts)
     figure, cells = _grid(planes, len(solvers), top=0.65)
     for plane, index, panel, leftmost in cells:
         solver = solvers[index]

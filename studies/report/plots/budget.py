@@ -9,24 +9,21 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from indicators import Comparison
+from indicators.duels import Duels
 from studies.analysis.contests import Contest, SizeResults
-from studies.analysis.scores import FINAL, ScoredRun
-from studies.model.grouping import group_by
+from studies.analysis.progress import progress_curve, target_shares
 from studies.model.indicators import INDICATOR_NAMES
 from studies.report.comparison_tables import front_runner
 from studies.report.plots.canvas import GREY, Palette, fit_scale, label, label_width, legend_height, panels
-from studies.report.wording import capitalised, percent, size_name
-
-TARGETS = 11
-_FINEST = 1e-3
-"""The hardest target lies this share of the way from the best final value to the easiest one."""
+from studies.report.wording import capitalised, percent
 
 
 def progress_plot(contest: Contest, indicator: str, palette: Palette, clock: str = "CPU seconds") -> Figure:
     """An indicator's quartiles at each checkpoint, against CPU time and evaluations where known."""
     curves = {
-        solver: _curve(contest, solver, indicator) for solver, runs in contest.completed.items() if runs
+        solver: progress_curve(contest, solver, indicator)
+        for solver, runs in contest.completed.items()
+        if runs
     }
     everything, longest = np.concatenate(list(curves.values())), max(curves.values(), key=len)
     measures = [(c, name) for c, name in ((1, clock), (0, "Evaluations")) if np.isfinite(longest[:, c]).all()]
@@ -67,33 +64,10 @@ def target_plot(contest: Contest, indicator: str, palette: Palette) -> Figure:
     return figure
 
 
-def target_shares(contest: Contest, indicator: str) -> dict[str, dict[float, float]]:
-    """By solver and fraction of the budget. A failed run reaches no target."""
-    targets, completed = {}, (run for runs in contest.completed.values() for run in runs)
-    for instance, runs in group_by(completed, lambda run: run.record.instance).items():
-        best = min(run.value(indicator) for run in runs)
-        firsts = [run.value(indicator, min(run.fractions)) for run in runs if len(run.fractions) > 1]
-        start = np.median(firsts) if firsts else max(run.value(indicator) for run in runs)
-        targets[instance] = best + max(start - best, 0) * np.geomspace(_FINEST, 1, TARGETS)
-
-    def reached(run: ScoredRun, fraction: float) -> float:
-        values = [run.value(indicator, earlier) for earlier in run.fractions if earlier <= fraction]
-        return float(np.mean(min(values) <= targets[run.record.instance])) if values else 0
-
-    return {
-        solver: {
-            fraction: float(np.mean([reached(run, fraction) for run in runs]))
-            for fraction in sorted({FINAL}.union(*(run.fractions for run in runs)))
-        }
-        for solver, runs in contest.matched.items()
-    }
-
-
-def winner_map(sizes: Sequence[SizeResults], palette: Palette) -> Figure:
+def winner_map(sizes: Sequence[SizeResults], names: Sequence[str], palette: Palette) -> Figure:
     """For each size and share of the budget, the winner; or, pale, a leader that is not significant."""
     indicators = list(sizes[0].by_budget)
     fractions = sorted({fraction for results in sizes for fraction in results.by_budget[indicators[0]]})
-    names = [size_name(results.size) for results in sizes]
     figure, axes = panels(
         len(indicators),
         columns=1,
@@ -105,8 +79,8 @@ def winner_map(sizes: Sequence[SizeResults], palette: Palette) -> Figure:
     )
     for panel, indicator in zip(axes, indicators, strict=True):
         for row, results in enumerate(sizes):
-            for fraction, comparison in results.by_budget[indicator].items():
-                _draw_cell(panel, fractions.index(fraction), row, comparison, palette)
+            for fraction, duels in results.by_budget[indicator].items():
+                _draw_cell(panel, fractions.index(fraction), row, duels, palette)
         panel.set_xticks(range(len(fractions)), map(percent, fractions))
         panel.set_yticks(range(len(sizes)), map(label, names))
         panel.set(xlim=(-0.5, len(fractions) - 0.5), ylim=(len(sizes) - 0.5, -0.5), frame_on=False)
@@ -116,24 +90,11 @@ def winner_map(sizes: Sequence[SizeResults], palette: Palette) -> Figure:
     return figure
 
 
-def _curve(contest: Contest, solver: str, indicator: str) -> np.ndarray:
-    """For each checkpoint: mean evaluations and CPU seconds or NaN, its fraction, and the quartiles."""
-    rows, names = [], np.array([run.record.instance for run in contest.completed[solver]])
-    for fraction in sorted(contest.fractions(solver)):
-        spent = np.array([run.spent(fraction) for run in contest.completed[solver]], dtype=float)
-        values = contest.values(solver, indicator, fraction)
-        quartiles = np.mean(
-            [np.quantile(values[names == name], (0.25, 0.5, 0.75)) for name in np.unique(names)], axis=0
-        )
-        rows.append([*spent.mean(axis=0), fraction, *quartiles])
-    return np.array(rows)
-
-
-def _draw_cell(panel: Axes, column: int, row: int, comparison: Comparison, palette: Palette) -> None:
-    leader = front_runner(comparison)
+def _draw_cell(panel: Axes, column: int, row: int, duels: Duels, palette: Palette) -> None:
+    leader = front_runner(duels)
     text, colour, opacity = palette.name(leader), palette.colour(leader), 1.0
-    if comparison.winner is None:
-        first, second, *_ = comparison.mean_ranks.values()
+    if duels.winner is None:
+        first, second, *_ = duels.mean_ranks.values()
         text, colour, opacity = (f"({text})", colour, 0.16) if first < second else ("level", GREY, 0.1)
     dark = opacity == 1 and np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.55
     panel.add_artist(

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from indicators.fronts import LARGEST
 from studies.analysis.contests import Contest
 from studies.analysis.records import ReportData
 from studies.report.plots.canvas import Palette, draw_parallel, label, panels, parallel_axes, wrap_title
@@ -29,9 +30,10 @@ def front_plot(
     for solver, runs in contest.completed.items():
         if runs:
             median = sorted(runs, key=lambda run: run.value(indicator))[(len(runs) - 1) // 2]
-            fronts[solver] = _thinned(np.asarray(median.record.points, dtype=float), most)
+            fronts[solver] = _thinned(median.usual(np.asarray(median.record.points)), most)
     true = _thinned(np.array(known or (), dtype=float).reshape(-1, count), most)
     everything, names = np.vstack([true, *fronts.values()]), [label(name) for name in data.objectives[:count]]
+    everything = everything.clip(-LARGEST, LARGEST) if len(everything) else np.zeros((1, count))
     if count > 3:
         figure, axes = panels(
             len(fronts), columns=1, height=1.1, left=0.45, right=0.45, top=0.45, gaps=(0, 0.9)

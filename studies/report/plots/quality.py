@@ -92,7 +92,7 @@ def box_plots(subjects: Sequence[tuple[str, Contest, str]], palette: Palette) ->
             [np.median(sample) for sample in samples.values()],
             np.concatenate(list(samples.values())),
         )
-        if max(medians) > 20 * min(medians) and values.min() >= 0:
+        if max(max(medians), values.max() / 50) > 20 * min(medians) and values.min() >= 0:
             fit_scale(panel.xaxis, values)
         else:
             panel.locator_params(axis="x", nbins=3)

@@ -36,7 +36,7 @@ def winners(report):
 def test_the_authors_fronts_score_as_with_moocore_and_scipy(data, tmp_path, paretune, no_figures):
     files = sorted((data / "fronts").iterdir())
     status, output, _ = paretune("assess", *files, "--out", tmp_path)
-    assert (status, "JS40I1_MD beats JS40I1_D." in output) == (0, True)
+    assert (status, "JS40I1_MD beats JS40I1_D," in output) == (0, True)
     tables = [moocore.read_datasets(file) for file in files]
     union = np.vstack(tables)[:, :2]
     low, span = union.min(axis=0), np.ptp(union, axis=0)
@@ -150,4 +150,5 @@ def test_indicators_with_the_same_verdicts_share_a_sentence(tmp_path, no_figures
     common = "\n".join(f"{n / 10} {n / 10}\n" for n in range(12))
     texts = {"a": f"{common}\n0 9\n", "b": f"{common}\n8 8\n", "c": "9 9\n\n" * 12}
     report, _ = assess_texts(tmp_path, texts)
-    assert len(report.findings) == 1
+    assert report.findings[0].endswith("a and b lead, with no clear difference between them.")
+    assert report.findings[-1] == "Support: additive epsilon and IGD+ agree."

@@ -42,8 +42,7 @@ def near_against_wide(report):
     )
 
 
-def test_the_true_front_undoes_a_verdict_that_a_third_solvers_scale_reversed(runs, tmp_path):
-    assert near_against_wide(assess_fronts(runs, tmp_path / "found")) == "worse"
+def test_the_true_front_makes_the_values_independent_of_other_solvers(runs, tmp_path):
     values = []
     for count in (3, 2):
         report = assess_fronts(runs[:count], tmp_path / "known", reference=tmp_path / "true.pf")

@@ -159,7 +159,8 @@ def test_a_column_of_evaluations_or_time_gives_verdicts_by_budget(gather, tmp_pa
 
     data = gather({"quick.csv": log(1, 0.5), "thorough.csv": log(2, 0)})
     report = make_report(data, tmp_path)
-    assert "quick wins from 1% to 50% and thorough wins at 100%" in report.findings[-1]
+    assert "thorough beats quick" in report.findings[0]
+    assert "from 1% to 50% of the budget, quick is ahead of thorough" in report.findings[-1]
     assert any(name.startswith("progress") for name in report.figures)
     assert (data.runs[0].evaluations, data.runs[0].cpu_seconds) in ((1000, None), (None, 1))
 

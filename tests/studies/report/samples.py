@@ -49,6 +49,24 @@ def make_runs(gaps, *, sizes=(20,), instances=2, runs=10, points=12, fractions=(
     return records
 
 
+def value_runs(values, *, size=20, tunings=1, checkpoints=None):
+    """Runs with one objective, from each solver's values by instance and run. An infinite one failed."""
+    return [
+        RunRecord(
+            *(size, f"i{instance}", solver, run + 1, None if np.isinf(value) else np.array([[value]])),
+            cpu_seconds=1.0,
+            tuning=run % tunings + 1,
+            checkpoints=[
+                (at, 1, None, np.array([[early[solver][instance, run]]]))
+                for at, early in (checkpoints or {}).items()
+                if solver in early
+            ],
+        )
+        for solver, own in values.items()
+        for (instance, run), value in np.ndenumerate(own)
+    ]
+
+
 def make_tuning(rng, warnings=()):
     parameters = {
         "population": int(rng.integers(4, 100)),

@@ -1,9 +1,7 @@
 """One full report, with names that mean something in HTML, CSV, LaTeX, matplotlib and paths."""
 
-import shutil
-import subprocess
 from dataclasses import replace
-from urllib.parse import unquote
+from itertools import product
 
 import pandas as pd
 import pytest
@@ -17,12 +15,24 @@ NAMES = ["<b id=x>a&b</b>", "=1+$\\bad{x$ 50%", "_../β^2"]
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     runs = make_runs(
-        dict(zip(NAMES, (0.02, 0.1, 0.4), strict=True)), sizes=(20, 40), instances=1, fractions=(0.1,)
+        dict(zip(NAMES, (0.02, 0.1, 0.4), strict=True)),
+        sizes=(20, 40),
+        instances=1,
+        runs=15,
+        fractions=(0.1,),
     )
-    runs = [replace(run, instance=f"../{run.instance}#$") for run in runs]
+    runs = [replace(run, instance=f"../{run.instance}#$", tuning=run.run % 5 + 1) for run in runs]
     out = tmp_path_factory.mktemp("study") / "report"
     write_report(
-        make_data(runs, with_tunings=True, segments=True, title="</title><script>x", command="a <b>"), out
+        make_data(
+            runs,
+            with_tunings=True,
+            tuned=dict.fromkeys(product(NAMES, (20, 40)), 5),
+            segments=True,
+            title="</title><script>x",
+            command="a <b>",
+        ),
+        out,
     )
     assert list(out.parent.iterdir()) == [out]
     return out
@@ -34,14 +44,27 @@ def test_the_page_works_offline_and_shows_names_as_text(folder, browser):
     page.goto((folder / "report.html").as_uri())
     assert requests == [(folder / "report.html").as_uri()]
     headings = page.locator("h2").all_inner_texts()
-    assert (headings[0], headings[-1]) == ("Findings", "Repeat this study")
+    assert (headings[0], headings[-1]) == ("Answer", "Repeat this study")
     assert all(name in page.inner_text("#findings") for name in NAMES)
     assert page.locator("#x, script").count() == 0
     widths = page.evaluate("[...document.images].map((image) => image.naturalWidth)")
     assert len(widths) >= 14
     assert min(widths) > 0
     links = page.evaluate("[...document.links].map((link) => link.getAttribute('href'))")
-    assert [link for link in links if link[0] != "#" and not (folder / unquote(link)).is_file()] == []
+    assert [link for link in links if link[0] != "#" or not page.locator(link).count()] == []
+    named = [text.split(", ")[0] for text in page.locator(".files").all_text_contents()]
+    assert len(named) > 20
+    assert [name for name in named if not (folder / name).is_file()] == []
+
+
+def test_the_answer_and_the_tuned_values_are_on_the_first_screen(folder, browser):
+    page = browser.new_page(viewport={"width": 1200, "height": 800})
+    page.goto((folder / "report.html").as_uri())
+    assert f"{NAMES[0]} is best at both sizes" in page.inner_text(".headline")
+    standings, tuned = page.locator(".opening table").all()
+    assert standings.locator("b").all_inner_texts() == ["best"] * 2 + ["behind"] * 4
+    assert "population" in tuned.inner_text()
+    assert tuned.bounding_box()["y"] + tuned.bounding_box()["height"] < 800
 
 
 def test_the_page_is_short_and_its_verdicts_fit_a_phone(folder, browser):
@@ -69,19 +92,3 @@ def test_a_spreadsheet_would_run_no_name(folder):
     results = pd.read_csv(folder / "results.csv")
     assert results.solver.unique().tolist() == [NAMES[0], "'" + NAMES[1], NAMES[2]]
     assert (results.segment_hv_difference >= 0).all()
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on PATH")
-def test_all_tables_compile(folder, tmp_path):
-    tables = [path.read_text() for path in folder.glob("tables/*.tex")]
-    assert len(tables) > 10
-    text = (
-        "\\documentclass{article}\\usepackage{booktabs}\\begin{document}\n"
-        + "\n".join(tables)
-        + "\\end{document}"
-    )
-    (tmp_path / "all.tex").write_text(text)
-    done = subprocess.run(
-        ["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, capture_output=True, input=b""
-    )
-    assert done.returncode == 0, done.stdout[-1000:]

@@ -1,14 +1,15 @@
 """The table of problems, and the attainment of targets."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from studies.analysis.progress import target_shares
 from studies.analysis.verdicts import analyse
 from studies.report import ReportData, RunRecord
-from studies.report.plots.budget import target_shares
 from studies.report.writer import make_report
 from tests.studies.report.samples import make_data, make_runs
 
@@ -19,7 +20,7 @@ def test_medians_marks_and_totals_agree_with_the_results_and_verdicts():
     report = make_report(make_data(runs, solvers=list("abcd"), control="b"), Path())
     results, table = report.tables["results"], report.tables["problems-igd_plus"].set_index("Problem")
     assert list(table.index[:-1]) == [f"n20-{number}" for number in range(1, 12)]
-    for (instance, solver), values in results.groupby(["instance", "solver"]).igd_plus:
+    for (instance, solver), values in results.groupby(["instance", "solver"]).judged_igd_plus:
         spread = values.quantile(0.75) - values.quantile(0.25)
         assert table[solver][instance].startswith(f"{values.median():.3e} ({spread:.1e})")
     verdicts = report.tables["instance_verdicts"].query("indicator == 'igd_plus' and other == 'b'")
@@ -27,9 +28,7 @@ def test_medians_marks_and_totals_agree_with_the_results_and_verdicts():
         assert table[solver].iloc[-1] == "/".join(
             str((own == each).sum()) for each in ("better", "tie", "worse")
         )
-    assert [line.split(" & ")[1][:7] for line in report.latex["problems-igd_plus"].splitlines()[6:17]] == [
-        "\\textbf"
-    ] * 11
+    assert re.findall(r"^n20-\d+ & (.{7})", report.latex["problems-igd_plus"], re.M)[:11] == ["\\textbf"] * 11
     assert "Group &" in report.latex["igd_plus"]
     assert report.tables["igd_plus"].columns[0] == "Size"
 

@@ -27,8 +27,7 @@ def test_the_files_have_the_fixed_columns_and_the_known_order(report_on, tmp_pat
         assert row.verdict == ("better" if GAPS[row.solver] < GAPS[row.other] else "worse")
         assert row.low <= row.effect <= row.high
         assert (row.effect < 0) == (row.verdict == "better")
-    assert report.findings[0].startswith("20 jobs")
-    assert report.findings[0].endswith("good beats fair and poor; fair beats poor.")
+    assert report.findings[0].startswith("By hypervolume difference, good is best at both sizes, 0.1")
     assert report.warnings == []
 
 
@@ -40,14 +39,14 @@ def test_maximising_negated_objectives_changes_no_verdict(report_on):
 
 def test_a_change_of_winner_with_the_budget_is_found(report_on):
     gaps = {"sprinter": lambda fraction: 0.1, "stayer": lambda fraction: 0.4 if fraction < 0.1 else 0.01}
-    finding = report_on(make_runs(gaps, fractions=FRACTIONS)).findings[-1]
-    assert "the winner changes" in finding
-    assert "sprinter wins from 0.1% to 3% and stayer wins from 10% to 100%" in finding
+    findings = report_on(make_runs(gaps, fractions=FRACTIONS)).findings
+    assert "stayer beats sprinter" in findings[0]
+    assert findings[-1].endswith("answer: from 0.1% to 3% of the budget, sprinter is ahead of stayer.")
 
 
 def test_too_few_runs_are_called_so(report_on):
     report = report_on(make_runs(GAPS, instances=1, runs=3))
-    assert "too few runs to ever reach significance" in report.findings[0]
+    assert "too few runs to ever show a difference" in report.findings[0]
     assert {verdict.verdict for verdict in report.verdicts} == {"tie"}
 
 
@@ -78,26 +77,31 @@ def test_a_failed_run_has_no_score_and_only_the_machines_fault_drops_its_block(
 
 def test_a_solver_that_always_fails_comes_last_in_a_whole_report(tmp_path):
     runs = [replace(r, points=None) if r.solver == "good" else r for r in make_runs(GAPS, fractions=(0.1,))]
-    assert (
-        write_report(make_data(runs), tmp_path)
-        .findings[0]
-        .endswith("fair beats poor and good; poor beats good.")
-    )
+    report = write_report(make_data(runs), tmp_path)
+    answer = report.tables["answer"]
+    assert answer[["solver", "standing"]].values.tolist() == [
+        ["fair", "best"],
+        ["poor", "behind"],
+        ["good", "behind"],
+    ]
+    assert answer.gap[2] == float("inf")
+    assert {v.verdict for v in report.verdicts if v.solver == "good"} == {"worse"}
 
 
 def test_a_solver_that_the_machine_always_failed_leaves_the_others_their_verdict(report_on):
     void = {"points": None, "failure": "machine"}
     report = report_on([replace(run, **void) if run.solver == "good" else run for run in make_runs(GAPS)])
-    assert "(without good)" in report.findings[0]
-    assert report.findings[0].endswith("fair beats poor.")
+    assert report.findings[0].endswith("fair leads the solvers that have enough runs.")
+    assert report.tables["answer"].standing.tolist() == ["undecided", "behind", "undecided"]
+    assert "good    too few runs" in report.summary
 
 
 def test_with_one_tuning_the_sentences_are_about_configurations(report_on):
     tuned = {("good", 20): 1, ("fair", 20): 0, ("poor", 20): 0}
     report = report_on(make_runs(GAPS, instances=10, runs=2, fractions=(0.1,)), tuned=tuned)
     assert [sentence for sentence in report.findings if "beats" in sentence or "wins" in sentence] == []
-    assert "these configurations differ: that of good did better than fair and poor" in report.findings[0]
-    assert "set repeats = 5" in report.findings[2]
+    assert "the configuration of good is best" in report.findings[0]
+    assert "set repeats = 5" in report.findings[1]
     covers = {(verdict.solver, verdict.other): verdict.covers for verdict in report.verdicts}
     assert (covers["good", "poor"], covers["fair", "poor"]) == ("configurations", "solvers")
 
@@ -106,7 +110,7 @@ def test_with_one_tuning_the_sentences_are_about_configurations(report_on):
 def test_the_verdict_on_instances_like_these_needs_enough_of_them(report_on, instances):
     report = report_on(make_runs(GAPS, instances=instances, runs=2))
     assert report.verdicts[0].similar_instances == ("too few" if instances < 10 else "better")
-    assert report.findings[1].endswith("at least 10." if instances < 10 else "fair beats poor.")
+    assert report.findings[1].endswith("takes 10 or more." if instances < 10 else "the lead holds.")
 
 
 @pytest.mark.parametrize(

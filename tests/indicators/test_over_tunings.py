@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 from indicators import compare_instances, compare_paired, compare_tunings
@@ -43,14 +45,73 @@ def test_five_tunings_show_a_solver_that_is_ten_times_closer_though_tunings_vary
     assert {verdict(runs(rng, luck, 0.1), runs(rng, luck)).verdict for _ in range(20)} == {"better"}
 
 
-def test_it_is_scipys_paired_t_test_on_each_tunings_mean_log_gap():
+def test_on_plain_values_it_is_welchs_test_on_the_tunings_means_with_a_little_caution():
     rng = np.random.default_rng(3)
-    a, b = runs(rng, LUCK["skewed"]), runs(rng, LUCK["skewed"])
-    table = np.stack([a, b]).reshape(2, 5, 5, 4)
-    gaps = table - table.min(axis=(0, 2, 3), keepdims=True)
-    units = [np.median(own[own > 0]) / 4 for own in gaps.swapaxes(0, 1)]
-    scores = np.log1p(gaps / np.reshape(units, (5, 1, 1))).mean(axis=(1, 3))
-    assert verdict(a, b).p_value == pytest.approx(stats.ttest_rel(*scores).pvalue)
+    for gap in (4, 6, 9):
+        a, b = (np.linspace(-1, 1, 5) * spread + shift for spread, shift in ((1, 0), (1.5, gap)))
+        welch = stats.ttest_ind(a, b := rng.permutation(b), equal_var=False)
+        expected = 2 * stats.t.sf(abs(welch.statistic), welch.df - 0.7) / 0.96
+        assert verdict(a[TUNING] + INSTANCE, b[TUNING] + INSTANCE).p_value == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("extra", [0, 3, 30, 1e15, 1e308, np.inf])
+@pytest.mark.parametrize(("gap", "dreadful", "others"), [(2, 1, 0), (1, 1, 0), (1, 2, 0), (2, 1, 5)])
+def test_dreadful_tunings_of_the_loser_hide_no_verdict(extra, gap, dreadful, others):
+    rng = np.random.default_rng(1)
+    samples = {"a": rng.random(100), "b": gap + rng.random(100) + np.where(dreadful > TUNING, extra, 0)}
+    samples |= {str(number): rng.random(100) for number in range(others)}
+    for order in (samples, dict(reversed(samples.items()))):
+        pair = compare_tunings(order, INSTANCE, TUNING).pairs["a", "b"]
+        assert (pair.verdict, pair.effect.wins) == ("better", 1)
+        assert pair.effect.low <= pair.effect.median <= pair.effect.high < 0
+
+
+def test_four_good_tunings_and_a_dreadful_one_do_not_make_a_winner():
+    a, b = np.random.default_rng(1).random((2, 100))
+    assert verdict(np.where(TUNING, a, np.inf), b + 2).verdict == "tie"
+
+
+def test_the_effect_is_the_median_difference_between_runs_on_one_instance():
+    rng = np.random.default_rng(1)
+    a, b = runs(rng, LUCK["normal"], 1.5), runs(rng, LUCK["normal"])
+    differences = np.subtract(a.reshape(5, 20, 1), b.reshape(5, 1, 20))
+    assert verdict(a, b).effect.median == pytest.approx(np.median(differences))
+
+
+@given(st.integers(0, 10**6), st.sampled_from([0, 0.5, 2, 6]), st.sampled_from([0.01, 0.2]), st.booleans())
+def test_the_interval_agrees_with_the_verdict_whatever_the_ties_failures_gaps_and_order(
+    seed, shift, level, shared
+):
+    rng = np.random.default_rng(seed)
+    kept = rng.random(100) < 0.8
+    a, b = (rng.normal(size=5)[TUNING] + rng.normal(size=100) + own for own in (shift, 0))
+    a, b = (np.round(a / 3), np.round(b / 3)) if seed % 2 else (a, b)
+    a[rng.random(100) < 0.3 * (seed % 3 == 0)] = b[rng.random(100) < 0.3 * (seed % 5 == 0)] = np.inf
+    options = {"significance": level, "borrowed": {"a": "b"} if shared else None}
+    pair, turned = (
+        compare_tunings(samples, INSTANCE[kept], TUNING[kept], **options).pairs["a", "b"]
+        for samples in ({"a": a[kept], "b": b[kept]}, {"b": b[kept], "a": a[kept]})
+    )
+    effect = pair.effect
+    assert pair.verdict == ("better" if effect.high < 0 else "worse" if effect.low > 0 else "tie")
+    assert effect.low <= effect.median <= effect.high
+    assert (turned.p_value, turned.effect.low) == pytest.approx((pair.p_value, effect.low))
+
+
+def test_a_borrower_that_is_always_a_little_better_is_found_though_the_tunings_differ_widely():
+    rng = np.random.default_rng(1)
+    a, b = 5 * rng.normal(size=5)[TUNING] + rng.normal(size=(2, 100)) / 3
+    assert verdict(a - 0.5, b, borrowed={"a": "b"}).verdict == "better"
+
+
+def test_the_noisier_solver_does_not_win_on_instances_like_these():
+    rng = np.random.default_rng(1)
+    for shift in (0, 0.1):
+        trials = (
+            [{"a": shift + rng.normal(size=30), "b": rng.normal(0, 0.1, 30)} for _ in range(20)]
+            for _ in range(60)
+        )
+        assert sum(compare_instances(*instances).winner == "a" for instances in trials) <= 1
 
 
 def test_the_interval_covers_a_true_shift_and_agrees_with_the_verdict():
