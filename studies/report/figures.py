@@ -88,9 +88,10 @@ class Figures:
             title, drawn = size_name(size, self.data), self._drawn(size, everyone)
             tunings = {solver: everyone[solver] for solver in drawn}
             caption = (
-                f"{title}: tuning, with a row for {_each(drawn, everyone)}. Lower scores are better, and each "
-                "tuning has its own scale. In the middle, the tuned configuration minus the default on fresh "
-                "seeds, with its interval. Of repeated tunings, the winner of the run-off is in full colour."
+                f"{title}: tuning, with a row for {_each(drawn, everyone)}. Lower scores are better, and "
+                "each tuning has its own scale. In the middle, the tuned configuration minus the default on "
+                "fresh seeds, with its interval. Of repeated tunings, the winner of the run-off is in full "
+                "colour."
             )
             yield Picture(f"tuning-{size}", caption, drawing(search.tuning_plot, tunings, self.palette))
             if tried := {

@@ -191,13 +191,17 @@ def _heading(name: str, room: float) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def _wrapped(text: str, room: float) -> tuple[str, ...]:
-    """Escaped lines, broken at spaces where there are any."""
+    """Escaped lines, broken at a space, or else after a hyphen or the like, where there is one."""
     lines: list[str] = []
     while _width(latex_escape(text)) > room:
         stop = next(
             n for n in range(2, len(text) + 2) if n > len(text) or _width(latex_escape(text[:n])) > room
         )
-        cut = text.rfind(" ", 1, stop) + 1 or stop - 1
+        cut = (
+            text.rfind(" ", 1, stop) + 1
+            or max(text.rfind(mark, 1, stop - 1) for mark in "-_/") + 1
+            or stop - 1
+        )
         lines.append(latex_escape(text[:cut].rstrip()))
         text = text[cut:]
     return (*lines, latex_escape(text)) if text or not lines else tuple(lines)

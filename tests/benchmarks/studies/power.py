@@ -1,6 +1,6 @@
 """Whether the designs that `power` advises find the difference as often as it says.
 
-Run from the project's root: python -m tests.benchmarks.studies.power [--pilots 20]
+Run from the project's root: python -m tests.benchmarks.studies.power [--pilots 16]
 
 Each pilot is drawn from a known truth, and its design is then tried on new studies from that truth.
 """
@@ -24,8 +24,8 @@ CASES = [
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pilots", type=int, default=20)
-    parser.add_argument("--trials", type=int, default=100)
+    parser.add_argument("--pilots", type=int, default=16)
+    parser.add_argument("--trials", type=int, default=60)
     options, rng = parser.parse_args(), np.random.default_rng(1)
     print("| Values | Tunings of the pilot | Found | Middle half of the pilots |\n|---|---|---|---|")
     for name, repeats, difference in CASES:

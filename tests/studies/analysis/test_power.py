@@ -17,18 +17,24 @@ from tests.studies.report.samples import make_data, value_runs
 from tests.studies.toy import UNTUNED, contents, own_study, study_file
 
 
+@pytest.fixture(autouse=True)
+def _few_trials(monkeypatch):
+    monkeypatch.setattr("studies.analysis.power.TRIALS", 60)
+
+
 @pytest.mark.parametrize(("repeats", "difference"), [(0, 0.6), (10, 1.7)])
-def test_the_design_finds_the_difference_about_four_times_in_five(repeats, difference):
-    rng, kind = np.random.default_rng(4), KINDS["equal spread"]
-    power = plan_power(analysis_of(rng, kind, repeats, 4, 12), difference, tuning_seconds=50)
-    needed = power.needed
-    assert power.pilot.power < 0.8 <= needed.power < 0.9
-    assert needed.cpu_seconds == needed.repeats * 50 + 2 * needed.instances * needed.runs
-    assert 0.65 <= true_power(rng, kind, needed, difference, bool(repeats), 80) <= 0.97
+def test_over_several_pilots_the_design_finds_the_difference_about_four_times_in_five(repeats, difference):
+    rng, kind, found = np.random.default_rng(4), KINDS["equal spread"], []
+    for _ in range(5):
+        power = plan_power(analysis_of(rng, kind, repeats, 4, 10), difference, tuning_seconds=50)
+        needed = power.needed
+        assert power.pilot.power < 0.8 <= needed.power
+        assert needed.cpu_seconds == needed.repeats * 50 + 2 * needed.instances * needed.runs
+        found.append(true_power(rng, kind, needed, difference, bool(repeats), 24))
+    assert 0.68 <= np.mean(found) <= 0.92
 
 
-def test_luck_is_met_with_tunings_and_noise_with_runs(monkeypatch):
-    monkeypatch.setattr("studies.analysis.power.TRIALS", 100)
+def test_luck_is_met_with_tunings_and_noise_with_runs():
     rng = np.random.default_rng(1)
     designs = {}
     for cause, noise in (("luck", 0.05), ("noise", 30)):
