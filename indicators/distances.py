@@ -29,7 +29,7 @@ def igd_plus(front: np.ndarray, reference: np.ndarray) -> float:
         return float(moocore.igd_plus(front, reference))
     nearest = _nearest(front, reference)
     first, second = (np.maximum(front[:, axis].take(nearest) - reference[:, axis], 0) for axis in (0, 1))
-    return float(np.sqrt(first * first + second * second).mean())
+    return float(np.hypot(first, second).mean())
 
 
 def _nearest(front: np.ndarray, reference: np.ndarray) -> np.ndarray:

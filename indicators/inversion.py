@@ -9,6 +9,7 @@ _STEPS = 2.5 ** np.arange(-4, 3)
 """The first shifts to try lie so many spreads of the differences from their median."""
 _FAR = 2.5 ** np.arange(3, 17)
 _ROUNDS, _POINTS = 2, 5
+_RESOLUTION = _STEPS[0] / (_POINTS + 1) ** _ROUNDS
 
 
 def accepted_shifts(
@@ -42,6 +43,8 @@ def accepted_shifts(
             for (ends, at_ends), points, new in zip(brackets, inner, values, strict=True)
         ]
     low, high = _crossing(*grids[0], critical), -_crossing(*grids[1], critical)
+    if (distances == 0).sum() > 1:  # Where differences are tied, the evidence jumps at their value.
+        low, high = (middle if abs(end - middle) <= _RESOLUTION * spread else end for end in (low, high))
     if len(finite) < len(differences):
         low, high = (math.copysign(math.inf, x) if abs(x) > max(-least, most) else x for x in (low, high))
     smallest = float(np.abs(finite[finite != 0]).min(initial=spread)) / 1000

@@ -34,7 +34,8 @@ SPREAD_QUANTILE, WIDEST_SPREAD = 0.75, 50
 """The spread is this quantile of the distances from the median, but at most so many times their median."""
 LOST_FREEDOM = 0.7
 """Taken off Satterthwaite's degrees of freedom, which are too many for a few tunings of unequal spread."""
-MOST_SET_ASIDE = 2
+MOST_SET_ASIDE, DREADFUL = 2, 3
+"""So many of the loser's tunings may be set aside. That costs nothing if they lie so many limits out."""
 PAIRED_SHARE = {True: 0.5, False: 0.04}
 """The part of the level for the test that pairs the tunings, by whether they are known to be shared."""
 _MOST_SCORES = 2_000_000
@@ -87,20 +88,20 @@ class OverTunings:
 
     def _evidence(self, shifts: np.ndarray, *, draws_count: bool) -> np.ndarray:
         """For each shift, the normal quantile of the p-value. Above 0, the first solver is the worse."""
-        parts = np.array_split(
-            shifts, min(-(-len(shifts) * self._differences.size // _MOST_SCORES), len(shifts))
-        )
-        cells = np.concatenate([self._cells(part, draws_count) for part in parts], axis=2)
+        if len(shifts) > 1 and len(shifts) * self._differences.size > _MOST_SCORES:
+            halves = np.array_split(shifts, 2)
+            return np.concatenate([self._evidence(half, draws_count=draws_count) for half in halves])
+        shifts = shifts[:, None]
+        limits = np.maximum(SPREADS * self._spreads[:, None], GAPS * np.abs(self._gaps[:, None] - shifts))
+        cells = self._cells(shifts, limits := np.maximum(limits, 1e-200), draws_count)
         share = PAIRED_SHARE[self._shared]
-        apart = _agreed(self._apart(cells[:2])) / (1 - share)
+        apart = _agreed(self._apart(cells[:2], self._remoteness(shifts, limits[0]))) / (1 - share)
         paired = _agreed(self._tails(cells[2], [_over_tunings(cells[2])])) / share
         above, below = np.minimum(np.minimum(apart, paired), 0.5).clip(min=1e-300)
         return scipy.special.ndtri(below) - scipy.special.ndtri(above)
 
-    def _cells(self, shifts: np.ndarray, draws_count: bool) -> np.ndarray:
+    def _cells(self, shifts: np.ndarray, limits: np.ndarray, draws_count: bool) -> np.ndarray:
         """The mean scores: (the two sides and the paired blocks, kinds, shifts, instances, tunings)."""
-        shifts = shifts[:, None]
-        limits = np.maximum(SPREADS * self._spreads[:, None], GAPS * np.abs(self._gaps[:, None] - shifts))
         apart = self._both_failed if draws_count else self._differences == 0
         paired = self._failed_blocks if draws_count else self._paired == 0
         scores = [
@@ -109,21 +110,30 @@ class OverTunings:
         ]
         return self._layout.means(np.concatenate(scores))
 
-    def _apart(self, sides: np.ndarray) -> np.ndarray:
+    def _remoteness(self, shifts: np.ndarray, limits: np.ndarray) -> np.ndarray:
+        """How many limits each tuning lies from the other solver's middle run: (sides, shifts, tunings)."""
+        distances = self._differences[:, self._differences.shape[1] // 2, None] - shifts
+        return self._layout.means(distances.clip(-DREADFUL * limits, DREADFUL * limits) / limits).mean(
+            axis=-2
+        )
+
+    def _apart(self, sides: np.ndarray, remoteness: np.ndarray) -> np.ndarray:
         """Welch's test. One dreadful tuning of the loser must not hide what all its others show.
 
         So the test is also made without the loser's worst tunings, at a price for the ways to choose them.
+        A dreadful tuning is no choice, so the price falls away as they lie further out.
         """
         tunings = sides.shape[-1]
         parts = [_over_tunings(side) for side in sides]
         tails = self._tails(sides.mean(axis=0), parts, self._opposition(sides))
         for count in range(1, min(MOST_SET_ASIDE, (tunings - 1) // 2) + 1):
             for loser, sign in enumerate((-1, 1)):
-                order = (sign * sides[loser].mean(axis=-2, keepdims=True)).argsort(kind="stable")
-                kept = np.take_along_axis(sides[loser], order[..., count:], axis=-1)
+                order = (sign * remoteness[loser]).argsort(kind="stable")
+                kept = np.take_along_axis(sides[loser], order[None, :, None, count:], axis=-1)
+                nearest = -np.sort(sign * remoteness[loser])[:, count - 1]
                 variance, freedom = parts[1 - loser]
                 rest = [_over_tunings(kept), (variance * (tunings / (tunings - count)) ** 2, freedom)]
-                price = 2 * math.comb(tunings, count)
+                price = (2 * math.comb(tunings, count)) ** ((DREADFUL - nearest) / (DREADFUL - 1)).clip(0, 1)
                 tails[loser] = np.minimum(tails[loser], price * self._tails(kept, rest)[loser])
         return tails
 
@@ -149,7 +159,7 @@ class OverTunings:
 
 def _scores(differences: np.ndarray, draws: np.ndarray, shifts: np.ndarray, limits: np.ndarray) -> np.ndarray:
     """From (sides, rivals, runs) to each run's mean scores from -1 to 1: (sides, kinds, shifts, runs)."""
-    shifted, limits = differences[:, :, None] - shifts, np.maximum(limits, 1e-300)
+    shifted = differences[:, :, None] - shifts
     if draws.any():
         shifted *= ~draws[:, :, None]
     signs = ((shifted > 0).view(np.int8) - (shifted < 0)).sum(axis=1, dtype=np.int8)

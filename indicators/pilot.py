@@ -33,19 +33,17 @@ class _Solver:
     def __init__(self, values: np.ndarray, layout: Layout) -> None:
         middle, spread = (each[layout.instance] for each in centres(layout.by_instance(values)))
         deviations = values - np.nan_to_num(middle)
-        finite = np.where(np.isfinite(deviations), np.abs(deviations), 0)
-        limit = np.where(
-            spread > 0, FURTHEST * spread, np.nanmax(layout.by_instance(finite), 1)[layout.instance]
-        )
-        tame = deviations.clip(-limit, limit)
+        worked = np.isfinite(deviations)
+        limit = np.where(spread > 0, FURTHEST * spread, np.inf)
+        tame = np.where(worked, deviations, 0).clip(-limit, limit)
         self.scales = np.nanstd(layout.by_instance(tame), axis=1)
         units = np.where(self.scales > 0, self.scales, 1)[layout.instance]
         table, (instances, tunings) = layout.means(tame / units), layout.shape
         mates, in_cell = layout.counts.ravel()[layout.cell], table.ravel()[layout.cell]
         self.has_mates, stretch = mates > 1, np.sqrt(mates / np.maximum(mates - 1, 1))
-        self.noise = (deviations / units - in_cell) * stretch
+        self.noise, self.tame_noise = ((own / units - in_cell) * stretch for own in (deviations, tame))
+        self.of_runs = float((self.tame_noise**2).sum() / max(self.has_mates.sum(), 1))
         freedom = int(len(values) - np.count_nonzero(layout.counts))
-        self.of_runs = float(((tame / units - in_cell) ** 2).sum()) / max(freedom, 1)
         squares, of_cell = MeanSquares.of(table), self.of_runs * float(np.mean(1 / layout.counts.clip(min=1)))
         self.of_cells = max(squares.residual - of_cell, 0)
         self.tuning_means, self.freedom = table.mean(axis=0), tunings - 1 if tunings > 1 else max(freedom, 1)
@@ -72,23 +70,22 @@ class Pilot:
             [each.has_mates for each in self._solvers if each.has_mates.any()] or [[True]], axis=0
         )
         self._noise = np.array([each.noise for each in self._solvers])[:, np.flatnonzero(with_mates)]
-        self._noise -= np.nan_to_num(np.median(self._noise, axis=1, keepdims=True), posinf=0)
-        first, second = (each.tuning_means - each.tuning_means.mean() for each in self._solvers)
-        together = float(first @ second) if shared and all(repeated) else 0
-        self._correlation = together and float(
-            np.clip(together / math.sqrt(first @ first * (second @ second)), -1, 1)
+        self._of_seeds = _correlation(*(each.tame_noise for each in self._solvers))
+        self._correlation = (
+            _correlation(*(e.tuning_means for e in self._solvers)) if shared and all(repeated) else 0
         )
 
     def promise(self, design: Design, difference: float, level: float) -> float:
         """By normal theory, the share of the way to `POWER` that a design goes. It only ranks designs."""
         weights = 1 / np.maximum(np.hypot(*(each.scales for each in self._solvers)), difference / 1000)
-        variance, lucks, blocks = 1e-12, [], design.instances * design.runs
+        variance, lucks, noises, blocks = 1e-12, [], [], design.instances * design.runs
         for each in self._solvers:
             scales = each.scales * weights
             lucks.append(scales.mean() * math.sqrt(each.of_tunings() / design.repeats))
-            of_block = each.of_cells / (design.repeats * design.instances) + each.of_runs / blocks
-            variance += lucks[-1] ** 2 + (scales**2).mean() * of_block
-        variance -= 2 * self._correlation * lucks[0] * lucks[1] * 0.99
+            noises.append(math.sqrt((scales**2).mean() * each.of_runs / blocks))
+            variance += (scales**2).mean() * each.of_cells / (design.repeats * design.instances)
+        for (first, second), correlation in ((lucks, self._correlation), (noises, self._of_seeds)):
+            variance += max(first**2 + second**2 - 2 * correlation * first * second, 0)
         freedom = sum(self._repeated) * (design.repeats - 1) or blocks
         needed = scipy.special.stdtrit(freedom, [1 - level / 2, POWER]).sum()
         return float(difference * weights.mean() / math.sqrt(variance) / needed)
@@ -118,8 +115,10 @@ class Pilot:
         normals = rng.normal(size=(2, layout.shape[0] + 1, layout.shape[1]))
         normals[1] = self._correlation * normals[0] + math.sqrt(1 - self._correlation**2) * normals[1]
         noises, drawn = self._level_noise(rng, len(tuning)), []
+        freedom = max(each.freedom for each in self._solvers)
+        of_noise = freedom / rng.chisquare(freedom)
         for each, is_repeated, own, noise in zip(self._solvers, self._repeated, normals, noises, strict=True):
-            doubt = each.freedom / rng.chisquare(each.freedom)
+            doubt = each.freedom / rng.chisquare(each.freedom) if is_repeated else of_noise
             luck = math.sqrt(each.of_tunings(doubt)) * own[0, tuning]
             luck += math.sqrt(each.of_cells) * own[1:][layout.instance, tuning]
             scales = each.scales[layout.instance % len(each.scales)].clip(min=1e-300)
@@ -132,3 +131,9 @@ class Pilot:
         failed, (signs, swaps) = np.isinf(noise), rng.random((2, blocks)) < 0.5
         noise = np.where(failed, 0, np.where(signs, noise, -noise))
         return np.where(np.where(swaps, failed, failed[::-1]), np.inf, noise)
+
+
+def _correlation(first: np.ndarray, second: np.ndarray) -> float:
+    first, second = first - first.mean(), second - second.mean()
+    together = float(first @ second)
+    return together and float(np.clip(together / math.sqrt((first @ first) * (second @ second)), -1, 1))

@@ -11,6 +11,7 @@ from indicators.distances import additive_epsilon, igd_plus
 from indicators.fronts import FrontError, as_front, as_union, nondominated
 
 REFERENCE_POINT = 1.1
+OUTLYING = 10_000
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -78,6 +79,11 @@ class Reference:
     def bounds(self) -> np.ndarray:
         """For each objective, the low and high value that it is scaled by."""
         return np.column_stack([self._low, self._low + self._span * self._stretch])
+
+    @property
+    def limits(self) -> np.ndarray:
+        """For each objective, the size from which a value counts as outlying."""
+        return OUTLYING * np.maximum(np.abs(self.bounds).max(axis=1), 1)
 
     @property
     def box(self) -> float:

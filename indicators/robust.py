@@ -10,18 +10,19 @@ from indicators.reference import REFERENCE_POINT, Reference
 
 REACH = 100
 """Beyond this many spans from the scale, distances count by their logarithm."""
-LEAST_JUMP, JUMP_FROM_ONE, JUMP_FROM_FEW = 100, 1e9, 1e12
-"""How many times as large as all smaller values a penalty is: at least, beside one, and beside a minority."""
+JUMPS, JUMP_FROM_FEW = (1e9, 1000, 100), 1e12
+"""How many times as large as all smaller values a penalty is: beside one, two or more, and a minority."""
 ROUNDING = 1e-12
-CHASM, FEWEST_GAPS = 0.98, 5
+CHASM = 50
+"""A gap between reference points that is so many times as wide as all others together is suspect."""
 _RIM = REFERENCE_POINT - 1
 
 
 class RobustReference(Reference):
     """The `Reference` that verdicts use. A front that adds nothing to the reference set changes no value.
 
-    Each objective is scaled to [0, 1] over the reference set, less its penalties. An objective in which those
-    points agree is scaled by the size of their value, or by 1 if that is 0.
+    Points with a penalty are left out of the reference set, and each objective is scaled to [0, 1] over the
+    rest. An objective in which they agree is scaled by the size of their value, or by 1 if that is 0.
 
     For the hypervolume, a coordinate 1 + x is squeezed to 1 + 0.1 y / (1 + y), where y = log(1 + 10 x). So
     every front has some volume, and a better one has more. For distances, a coordinate 100 + x counts as
@@ -43,13 +44,21 @@ class RobustReference(Reference):
         self, fronts: Iterable[ArrayLike], *, point: ArrayLike | None = None, unscaled: bool = False
     ) -> None:
         best = nondominated(as_union(fronts))
-        usual = [column[~is_penalty(column)] for column in best.T]
+        penalties = np.column_stack([is_penalty(column) for column in best.T])
+        self._least_penalties = np.where(penalties, np.abs(best), np.inf).min(axis=0)
+        if not penalties.any(axis=1).all():
+            best, penalties = (each[~penalties.any(axis=1)] for each in (best, penalties))
+        usual = [column[~own] for column, own in zip(best.T, penalties.T, strict=True)]
         low, high = (np.array([end(column) for column in usual]) for end in (np.min, np.max))
         noise = ROUNDING * np.maximum(np.abs(low), np.abs(high))
         high = np.where(high - low > noise, high, low + np.where(low, np.abs(low), 1))
         self._stretched = [objective for objective, column in enumerate(usual) if _has_chasm(column)]
         self._squeezes = point is None
         super().__init__([best], bounds=np.column_stack([low, high]), point=point, unscaled=unscaled)
+
+    @property
+    def limits(self) -> np.ndarray:
+        return np.minimum(super().limits, self._least_penalties)
 
     @property
     def stretched(self) -> list[int]:
@@ -91,7 +100,7 @@ def is_penalty(values: np.ndarray) -> np.ndarray:
     """
     sizes = np.unique(np.abs(values))
     below = np.arange(1, len(sizes))
-    jumps = np.maximum(LEAST_JUMP, JUMP_FROM_ONE ** (1 / below))
+    jumps = np.take(JUMPS, below - 1, mode="clip")
     jumps[2 * below < len(sizes)] = JUMP_FROM_FEW
     penalties = sizes[1:][sizes[1:] / jumps >= np.maximum(sizes[:-1], 1)]
     return np.abs(values) >= penalties.min(initial=np.inf)
@@ -99,7 +108,7 @@ def is_penalty(values: np.ndarray) -> np.ndarray:
 
 def _has_chasm(values: np.ndarray) -> bool:
     gaps = np.diff(np.unique(values))
-    return len(gaps) >= FEWEST_GAPS and bool(gaps.max() > CHASM * gaps.sum())
+    return len(gaps) > 1 and bool(gaps.max() > CHASM * (gaps.sum() - gaps.max()))
 
 
 def softened(scaled: np.ndarray, reach: float | np.ndarray = REACH) -> np.ndarray:

@@ -7,11 +7,13 @@ from functools import lru_cache
 import numpy as np
 import scipy
 
-from indicators.assumptions import doubled_ranks, excess_variance, is_lopsided
+from indicators.assumptions import doubled_ranks, excess_variance, is_lopsided, p_of_few_noisy_runs
 from indicators.nulls import Null, rank_sum_null, signed_rank_null
 from indicators.pairtests import Effect, joint_effect
 
 MOST_LISTED_BLOCKS = 1500
+WORTH_CHECKING = 0.1
+"""A larger p-value is no verdict at any usual level."""
 _BEYOND = 2.0**20
 """A failed run is put this many times further out than any other, so that sums with it stay apparent."""
 _LARGEST_WEIGHT = 10**6
@@ -85,19 +87,31 @@ class RankSum:
         )
         self.p_value, self.direction = self._null.p_value(statistic), statistic - self._null.total / 2
         self.least_p = 2 / math.prod(math.comb(len(ranks), count) for ranks, count in ranked)
-        self._widening = math.sqrt(excess_variance(strata, self._weights))
+        variance, excess = excess_variance(strata, self._weights)
+        self._widening = math.sqrt(excess)
+        if self.p_value < WORTH_CHECKING:
+            by_variance = variance and 2 * scipy.special.ndtr(-abs(self.direction) / 2 / math.sqrt(variance))
+            if (doubt := min(max(by_variance, p_of_few_noisy_runs(strata)), 0.9)) > self.p_value:
+                ratio = scipy.special.ndtri(max(self.p_value, 1e-300) / 2) / scipy.special.ndtri(doubt / 2)
+                self._widening = max(self._widening, float(ratio))
         self.p_value = _stretched(self.p_value, 1 / self._widening)
 
     def effect(self, level: float) -> Effect:
         """The median difference between a run of each on the same instance, with its interval."""
-        blocks = [differences_of(first[:, None], second).ravel() for first, second in self._strata]
-        differences, limit = _bounded(np.concatenate(blocks))
+        parts = []
+        for (first, second), weight in zip(self._strata, self._weights, strict=True):
+            both_failed = np.isinf(first)[:, None] & np.isinf(second)
+            own = differences_of(first[:, None], second)[~both_failed]
+            # Two failed runs draw whatever the shift, so they lie half below and half above all others.
+            parts += [(own, 2 * weight), (np.repeat([-np.inf, np.inf], both_failed.sum()), weight)]
+        differences, limit = _bounded(np.concatenate([values for values, _ in parts]))
+        weights = np.repeat([weight for _, weight in parts], [len(values) for values, _ in parts])
         order = differences.argsort()
-        weights = 2 * np.repeat(self._weights, [len(block) for block in blocks])
         ordered, reached = differences[order], np.cumsum(weights[order])
+        wins = share_of_wins(np.concatenate([differences_of(a[:, None], b).ravel() for a, b in self._strata]))
         shifts = _Shifts(self._null, lambda weight: ordered[reached.searchsorted(weight, "right")], ordered)
         level, p_value = (_stretched(each, self._widening) for each in (level, self.p_value))
-        return shifts.effect(level, p_value, self.direction, limit, share_of_wins(differences))
+        return shifts.effect(level, p_value, self.direction, limit, wins)
 
 
 class _Shifts:

@@ -1,8 +1,10 @@
 """Choose the runs that can be compared fairly, and test them per size, per instance and per checkpoint."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -24,8 +26,9 @@ class Contest:
 
     The unit of matching is the block (instance, run) when runs are paired, and else the instance. A run
     that its solver failed takes part, and ranks last. A unit in which a solver has no run, or only one that
-    the machine failed, is `dropped` for all. So that one such solver does not void the comparison of the
-    rest, a solver with under half the units of the best is `left_out`.
+    the machine failed, is `dropped` from the means and ranks, but each pair's verdict rests on all units that
+    the two have. So that one such solver does not void the rest, it is `left_out` if it has under half as
+    many of the units that several solvers have as another.
     """
 
     def __init__(self, runs: list[ScoredRun], data: ReportData, solvers: list[str] | None = None) -> None:
@@ -35,8 +38,10 @@ class Contest:
         self._comparisons: dict[str, Comparison] = {}
         by_solver = group_by((run for run in runs if not run.is_void), lambda run: run.record.solver)
         made = {solver: group_by(by_solver.get(solver, []), self._unit) for solver in solvers or data.solvers}
-        most = max(map(len, made.values()))
-        self.left_out = [solver for solver, units in made.items() if not units or 2 * len(units) < most]
+        takers = Counter(unit for own in made.values() for unit in own)
+        shared = {solver: sum(takers[unit] > 1 for unit in own) for solver, own in made.items()}
+        counts = shared if any(shared.values()) else {solver: len(own) for solver, own in made.items()}
+        self.left_out = [s for s, count in counts.items() if not count or 2 * count < max(counts.values())]
         kept = {solver: units for solver, units in made.items() if solver not in self.left_out}
         units = dict.fromkeys(map(self._unit, runs))
         self.units = [unit for unit in units if kept and all(unit in own for own in kept.values())]
@@ -46,6 +51,7 @@ class Contest:
             for solver, own in kept.items()
             if self.units
         }
+        self._made = kept
         self.completed = {
             solver: [run for run in own if not run.failed] for solver, own in self.matched.items()
         }
@@ -89,6 +95,11 @@ class Contest:
         times = [t for run in self.matched.get(solver, ()) if (t := run.record.cpu_seconds) is not None]
         return float(np.mean(times)) if times else None
 
+    def draws(self, indicator: str, solver: str, other: str) -> float:
+        """The share of comparisons of single runs in which two solvers end level."""
+        pairs = [(np.array(own[solver]), np.array(own[other])) for own in self.strata(indicator)]
+        return float(np.mean([np.mean((a if self._data.paired else a[:, None]) == b) for a, b in pairs]))
+
     def beyond_scale(self, solver: str) -> float:
         """The share of a solver's matched runs that have no point within the scale of their instance."""
         signs = signs_of(self._data)
@@ -114,19 +125,19 @@ class Contest:
     def duels(self, indicator: str, fraction: float = FINAL) -> Duels | None:
         """The tests on one indicator; None unless two solvers have matched runs."""
         if (indicator, fraction) not in self._duels and self._is_duel:
-            self._duels[indicator, fraction] = self._test(indicator, fraction)
+            duels = self._test(indicator, fraction)
+            for own in self._fuller if fraction == FINAL else ():
+                duels.tests.update(own._test(indicator, fraction).tests)
+            self._duels[indicator, fraction] = duels
         return self._duels.get((indicator, fraction))
 
     def generalise(self, indicator: str) -> Duels | None:
         """The tests on one indicator that take the instances as the sample, if there are enough of them."""
         if (indicator, None) not in self._duels and self._is_duel and self.instances >= self.instances_needed:
-            tunings = [[run.record.tuning for run in runs] for runs in _by_instance(self._blocks)]
-            self._duels[indicator, None] = instance_duels(
-                self.strata(indicator),
-                tunings if self.repeated else None,
-                self.lineage,
-                self._data.significance,
-            )
+            duels = self._test_instances(indicator)
+            for own in self._fuller:
+                duels.tests.update(own._test_instances(indicator).tests)
+            self._duels[indicator, None] = duels
         return self._duels.get((indicator, None))
 
     def compare(self, indicator: str) -> Comparison | None:
@@ -185,6 +196,18 @@ class Contest:
         return run.record.instance, run.record.run if self._data.paired else 0
 
     @cached_property
+    def _fuller(self) -> list["Contest"]:
+        """A contest of its own for each pair that has more units in common than all solvers have."""
+        contests = []
+        for pair in combinations(self.matched, 2) if self.dropped else ():
+            first, second = (self._made[solver] for solver in pair)
+            if len(first.keys() & second.keys()) > len(self.units):
+                contests.append(
+                    Contest([r for r in self.runs if r.record.solver in pair], self._data, list(pair))
+                )
+        return contests
+
+    @cached_property
     def _widest(self) -> float:
         """Only a front that passes the scale can have more volume than its box."""
         runs = [run for run in self.runs if run.reference and (HYPERVOLUME, FINAL) in run.scores]
@@ -196,6 +219,11 @@ class Contest:
         if sign_of(self._data) < 0:
             effect = replace(effect.reversed(), wins=effect.wins)
         return pair if effect is pair.effect else replace(pair, effect=effect)
+
+    def _test_instances(self, indicator: str) -> Duels:
+        tunings = [[run.record.tuning for run in runs] for runs in _by_instance(self._blocks)]
+        level = self._data.significance
+        return instance_duels(self.strata(indicator), tunings if self.repeated else None, self.lineage, level)
 
     def _test(self, indicator: str, fraction: float) -> Duels:
         level = self._data.significance

@@ -168,10 +168,7 @@ def _first_enough(
     frontier: list[Design], promises: Mapping[Design, float], extent: Callable[[Design], Extent]
 ) -> int:
     """Large designs are slow to simulate, so the search goes outwards from where theory expects success."""
-    low = high = bisect_left(frontier, 0.9, key=promises.__getitem__)
-    step = 4
-    while high < len(frontier) and extent(frontier[high]).power < POWER:
+    low, high, step = 0, bisect_left(frontier, 0.9, key=promises.__getitem__), 4
+    while (high := min(high, len(frontier) - 1)) >= low and extent(frontier[high]).power < POWER:
         low, high, step = high + 1, high + step, 2 * step
-    if low == high < len(frontier):
-        low = 0
-    return bisect_left(frontier, True, low, min(high, len(frontier)), key=lambda d: extent(d).power >= POWER)
+    return bisect_left(frontier, True, low, max(high, low), key=lambda design: extent(design).power >= POWER)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from indicators import FrontError, Reference, RobustReference
+from indicators import FrontError, Reference, RobustReference, nondominated
 from indicators.fronts import LARGEST, as_front
 from studies.analysis.records import ReportData, RunRecord
 from studies.model.grouping import group_by
@@ -15,8 +15,6 @@ from studies.model.runs import MACHINE
 from studies.model.scales import KnownScale
 
 FINAL = 1.0
-OUTLYING = 10_000
-"""A coordinate is outlying if it is so many times as large as 1 and as the ends of its scale."""
 Scores = dict[tuple[str, float], float]
 
 
@@ -57,14 +55,9 @@ class ScoredRun:
     def usual(self, points: ArrayLike) -> np.ndarray:
         """Those of some `points` of this run's instance that are not outlying."""
         rows = np.asarray(points, dtype=float)
-        if self.reference is None:
-            return rows
-        limits = OUTLYING * np.maximum(np.abs(self.reference.bounds).max(axis=1), 1)
-        return (
-            rows
-            if np.abs(rows).max(initial=0) <= limits.min()
-            else rows[(np.abs(rows) <= limits).all(axis=1)]
-        )
+        limits = self.reference.limits if self.reference else np.array([np.inf])
+        is_plain = np.abs(rows).max(initial=0) < limits.min()
+        return rows if is_plain else rows[(np.abs(rows) < limits).all(axis=1)]
 
     def spent(self, fraction: float) -> tuple[int | None, float | None]:
         """The evaluations and CPU seconds used by that fraction of the budget."""
@@ -157,16 +150,21 @@ def _references(
 ) -> tuple[Reference, Reference]:
     """The reference for the verdicts, and the pooled one."""
     point = None if known.point is None else known.point * signs
-    pooled = Reference(
+    if known.front is None and known.bounds is None:
+        union = np.concatenate(fronts)
+        best, extent = [nondominated(union)], np.column_stack([union.min(axis=0), union.max(axis=0)])
+        return (
+            RobustReference(best, point=point, unscaled=known.unscaled),
+            Reference(best, bounds=extent, point=point, unscaled=known.unscaled),
+        )
+    reference = Reference(
         fronts if known.front is None else [known.front * signs],
         bounds=None if known.bounds is None else known.bounds * signs[:, None],
         point=point,
         unscaled=known.unscaled,
         verbatim=known.verbatim,
     )
-    if known.front is None and known.bounds is None:
-        return RobustReference(fronts, point=point, unscaled=known.unscaled), pooled
-    return pooled, pooled
+    return reference, reference
 
 
 def _score(runs: list[ScoredRun], data: ReportData, known: KnownScale, signs: np.ndarray) -> None:

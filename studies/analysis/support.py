@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from indicators.duels import Duels
-from studies.analysis.answer import SizeAnswer
+from studies.analysis.answer import BEHIND, EQUIVALENT, UNDECIDED, SizeAnswer
 from studies.analysis.scores import FINAL
 from studies.model.runs import Size
 
@@ -28,11 +28,18 @@ class View(NamedTuple):
     duels: Duels
 
     def rivals(self) -> Iterator[tuple[str, str, str]]:
-        """Each other solver, with the leader's verdict against it in the answer and in this view."""
-        leader, final = self.answer.leader, self.answer.duels
+        """Each other solver, with the leader's verdict against it in the answer and in this view.
+
+        A difference within the margin is a tie in the answer.
+        """
+        leader, final, close = self.answer.leader, self.answer.duels, self.answer.having(EQUIVALENT)
         for other in self.duels.mean_ranks if final and leader in self.duels.mean_ranks else ():
             if final and other != leader:
-                yield other, final.verdict(leader, other), self.duels.verdict(leader, other)
+                yield (
+                    other,
+                    "tie" if other in close else final.verdict(leader, other),
+                    self.duels.verdict(leader, other),
+                )
 
 
 class Support:
@@ -89,9 +96,13 @@ class Support:
 
     def only_at_their_size(self) -> list[Size]:
         """The sizes with a verdict on the leader that the answer's correction for all sizes undoes."""
-        views = (
-            View(answer, self._deciding, FINAL, alone)
+        return [
+            answer.size
             for answer in self._answers
-            if (alone := answer.results.overall.duels(self._deciding))
-        )
-        return [view.answer.size for view in views if any(final != here for _, final, here in view.rivals())]
+            if answer.duels and (alone := answer.results.overall.duels(self._deciding))
+            if any(
+                alone.verdict(answer.leader, other) != answer.duels.verdict(answer.leader, other)
+                for other in answer.having(BEHIND, UNDECIDED)
+                if other != answer.leader
+            )
+        ]

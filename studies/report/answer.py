@@ -54,6 +54,9 @@ def standings_table(analysis: Analysis) -> Table:
     )
     shown = {place.standing for place in cells.values()}
     caption += f" Equivalent means within {data.margin or 0:g} of the leader." * (EQUIVALENT in shown)
+    caption += " A solver is behind once it is shown to trail any other." * any(
+        place.standing == BEHIND and (place.low or 0) <= 0 for place in cells.values()
+    )
     caption += " Undecided means that these runs cannot tell." * (UNDECIDED in shown)
     caption += " The time is the mean CPU time of a run." * any(
         place.size in timed and place.cpu_seconds is not None for place in cells.values()
@@ -113,7 +116,8 @@ def _outcome(answer: SizeAnswer, data: ReportData) -> str:
     if top == equivalent:
         return f"{named} are equivalent" + " and lead the rest" * bool(answer.having(BEHIND))
     if answer.having(BEHIND):
-        return f"{named} lead, with no clear difference between them"
+        rest = listed(top[1:]) if len(top) <= _MOST_NAMED else f"{len(top) - 1} others"
+        return f"{subject} leads, with no clear difference from {rest}"
     return f"there is no clear difference between {named}"
 
 

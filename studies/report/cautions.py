@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from indicators import RobustReference
-from studies.analysis.answer import EQUIVALENT
+from studies.analysis.answer import BEHIND, EQUIVALENT
 from studies.analysis.contests import SizeResults
 from studies.analysis.records import ReportData, RunRecord
 from studies.analysis.verdicts import Analysis
@@ -33,6 +33,7 @@ def cautions(analysis: Analysis) -> list[str]:
         *_outlying(analysis),
         *_lopsided_scales(analysis),
         *_empty_equivalence(analysis),
+        *_mostly_draws(analysis),
         *_mixed_hardware(records, analysis.data),
         *_starved(records),
     ]
@@ -54,13 +55,17 @@ def _gaps(results: SizeResults, data: ReportData) -> Iterator[str]:
     if contest.dropped and len(contest.left_out) < len(data.solvers):
         units = counted(contest.dropped + len(contest.units), "block" if data.paired else "instance")
         facts.append(
-            f"The tests leave out {contest.dropped} of {units} for all solvers, "
-            "where some solver has no result."
+            f"Some solver has no result in {contest.dropped} of {units}. The means and ranks leave those "
+            "out, and each pair is tested on all that both have."
         )
         tested = {instance for instance, _ in contest.units}
-        if lost := [name for name in results.instances if name not in tested]:
-            rest = [f"{len(lost) - _MOST_NAMED} more"] * (len(lost) > _MOST_NAMED)
-            facts.append(f"Not covered at all: {listed([*lost[:_MOST_NAMED], *rest])}.")
+        lacking = [name for name in results.instances if name not in tested]
+        for is_lost, names in group_by(
+            lacking, lambda name: len(results.instances[name].matched) < 2
+        ).items():
+            rest = [f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)
+            extent = "Not covered at all" if is_lost else "Covered only for some pairs"
+            facts.append(f"{extent}: {listed([*names[:_MOST_NAMED], *rest])}.")
     if contest.repeated and (repeats := max(filter(None, contest.tunings.values()))) < _ENOUGH_TUNINGS:
         facts.append(
             f"With only {repeats} tunings, a solver's spread is poorly known: few differences will show, and "
@@ -129,6 +134,20 @@ def _empty_equivalence(analysis: Analysis) -> Iterator[str]:
                 f"{size_name(answer.size, analysis.data)}: most runs of {answer.leader} lie wholly beyond "
                 "the scale and have next to no hypervolume, so being within the margin says little. Let "
                 "IGD+ decide (indicator igd_plus)."
+            )
+
+
+def _mostly_draws(analysis: Analysis) -> Iterator[str]:
+    for answer in analysis.answer:
+        contest = answer.results.overall
+        shares = {s: contest.draws(analysis.primary, s, answer.leader) for s in answer.having(BEHIND)}
+        if level := [
+            f"{s} in {share:.0%}" for s, share in shares.items() if share >= 0.5 and s != answer.leader
+        ]:
+            yield (
+                f"{size_name(answer.size, analysis.data)}: most runs end level with those of "
+                f"{answer.leader}: {listed(level)} of the comparisons. The gap is that in the runs that "
+                "differ."
             )
 
 

@@ -12,6 +12,8 @@ from studies.report.table import Cell, Mark, Table
 from studies.report.wording import counted, listed, size_name
 from tuner import Tuned
 
+_MOST_SHARES = 42
+"""So many rows fit a page."""
 _UNCLEAR = Mark("not shown", "no clear difference", "no clear difference", "text")
 
 
@@ -71,9 +73,17 @@ def _mean_shares(data: ReportData) -> Table:
         shares = {
             size: [tuned.importance for tuned in data.tunings[solver, size].results] for _, size in places
         }
-        for name in dict.fromkeys(name for own in shares.values() for each in own for name in each):
-            means = {size: round(fmean(each.get(name, 0) for each in own), 2) for size, own in shares.items()}
-            rows.append([solver, name, *map(means.get, sizes)])
+        names = dict.fromkeys(name for own in shares.values() for each in own for name in each)
+        means = {n: {z: fmean(each.get(n, 0) for each in own) for z, own in shares.items()} for n in names}
+        ranked = sorted(names, key=lambda name: -sum(means[name].values()))
+        most = max(_MOST_SHARES // len({solver for solver, _ in data.tunings}), 2)
+        kept = most - 1 if len(ranked) > most else most
+        groups = [(name, [name]) for name in ranked[:kept]] + [("(all others)", ranked[kept:])] * (
+            kept < most
+        )
+        for label, own in groups:
+            cells = (round(sum(means[n][z] for n in own), 2) if z in shares else None for z in sizes)
+            rows.append([solver, label, *cells])
     caption = "Each parameter's share of the variation in score, as the mean over the tunings."
     header = ["Solver", "Parameter", *(size_name(size, data) for size in sizes)]
     return Table("importance", caption, header, rows, keys=1)

@@ -82,3 +82,21 @@ def test_a_solver_that_wins_most_blocks_by_little_is_not_called_worse_for_losing
     assert stats.wilcoxon(differences, alternative="greater").pvalue < 1e-4
     assert (pair.verdict, pair.effect.wins > 0.5) == ("tie", True)
     assert pair.effect.median == pytest.approx(np.median(differences))
+
+
+@pytest.mark.parametrize(("noisy", "steady", "instances"), [(3, 20, 1), (5, 12, 1), (5, 5, 1), (1, 30, 5)])
+def test_a_few_noisy_runs_on_one_side_of_steady_ones_are_no_verdict(noisy, steady, instances):
+    rng = np.random.default_rng(1)
+    trials = (
+        [{"a": rng.normal(size=noisy), "b": rng.normal(0, 0.03, steady)} for _ in range(instances)]
+        for _ in range(300)
+    )
+    assert sum(unpaired_duels(strata, 0.01).winner is not None for strata in trials) <= 8
+    far = [{"a": 50 + rng.normal(size=5), "b": rng.normal(0, 0.03, steady)}]
+    assert unpaired_duels(far, 0.01).winner == "b"
+
+
+def test_solvers_that_each_win_half_the_instances_tie_though_one_wins_by_more():
+    differences = np.repeat([1, -3, 1, -3], 20) + np.random.default_rng(1).normal(0, 0.1, 80)
+    assert stats.wilcoxon(differences).pvalue < 0.001
+    assert compare_paired({"a": differences, "b": 0 * differences}).winner is None

@@ -57,18 +57,21 @@ def test_poor_fronts_stay_in_order_however_far_out(seed, objectives):
     assert found[:, 0].max() <= 1.1**objectives + 1e-12
 
 
-@pytest.mark.parametrize("outlier", [[-0.5, 1e6], [1e15, -0.5], [-1e308, 1e308], [1e308, -1e308]])
+@pytest.mark.parametrize(
+    "outlier", [[-0.5, 9999], [-1e3, 1e15], [1e15, -0.5], [-1e308, 1e308], [1e308, -1e308]]
+)
 @pytest.mark.parametrize("points", [2, 30])
 def test_a_penalty_in_the_reference_set_does_not_flatten_the_scale(outlier, points):
     good = np.column_stack([np.linspace(0, 1, points), np.linspace(1, 0, points)])
     reference = RobustReference([good, [outlier]])
     assert np.abs(reference.bounds).max() <= 1
     worse = [good + step for step in ([0.1, 0], [0, 0.1])]
-    assert (values(reference, worse)[:, 0] > reference.hv_difference(good) + 0.005).all()
+    assert (values(reference, worse) > values(reference, [good]) + 0.005).all()
+    assert (values(reference, [np.vstack([worse[0], outlier])]) > values(reference, [good])).all()
 
 
 @pytest.mark.parametrize(
-    "column", [[0, 5e6], [0, 3, 25000], [0, 1e-17, 1e-9, 1e-5, 1], [0, 1, 2, 900, 950, 990, 2000, 2500]]
+    "column", [[0, 5e6], [0, 30, 25000], [0, 1e-17, 1e-9, 1e-5, 1], [0, 1, 2, 900, 950, 990, 2000, 2500]]
 )
 def test_values_that_merely_differ_widely_are_no_penalties(column):
     assert not robust.is_penalty(np.array(column, dtype=float)).any()

@@ -5,9 +5,12 @@ Run from the project's root: python -m tests.benchmarks.indicators.calibration [
 
 import argparse
 import sys
+from collections import Counter
+from itertools import product
 
 import numpy as np
 
+from indicators.duels import paired_duels
 from tests.indicators.simulated import KINDS, TESTS, applies, count
 
 LEVEL, TOLERANCE = 0.01, 1.5
@@ -33,6 +36,16 @@ def grid(trials):
     return worst
 
 
+def lopsided(trials):
+    """Paired differences that are skewed about a median of 0, which the grid's equal shapes cannot give."""
+    rng = np.random.default_rng(1)
+    for sigma, blocks in product((0.3, 1), (30, 100, 300)):
+        samples = ({"a": row, "b": np.ones(blocks)} for row in rng.lognormal(0, sigma, (trials, blocks)))
+        winners = Counter(paired_duels(each, LEVEL).winner for each in samples)
+        shares = ", ".join(f"{name} in {winners[name] / trials:.1%}" for name in "ab")
+        print(f"lognormal a with σ = {sigma} against its median b, {blocks} blocks: {shares}", flush=True)
+
+
 def found_at(test, solvers, trials):
     """The difference at which the best solver is shown to beat a given other in 80% of the trials."""
     low, high = 0.5, 40
@@ -48,6 +61,7 @@ def main():
     parser.add_argument("--trials", type=int, default=2000)
     trials = parser.parse_args().trials
     worst = grid(trials)
+    lopsided(trials // 2)
     for test in (test for test, tunings in TESTS.items() if tunings):
         two, seven = found_at(test, 2, trials), found_at(test, 7, trials // 4)
         print(f"{test}: 80% power at {two:.1f} with two solvers, and at {seven:.1f} among seven", flush=True)

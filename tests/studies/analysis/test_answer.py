@@ -208,3 +208,31 @@ def test_a_study_takes_another_indicator_and_margin_with_no_new_run_and_shows_cp
     study = study_file(tmp_path, compare='indicator = "igd_plus"\nmargin = 0.1', **settings)
     assert "0 runs to make" in paretune("run", study, "--out", out)[2]
     assert paretune("report", out)[1].startswith("By IGD+")
+
+
+@pytest.mark.parametrize("paired", [True, False])
+def test_shared_failures_prove_no_equivalence(paired):
+    a, b = np.where(np.arange(30) < 5, [[[1.0]], [[1000.0]]], np.inf)
+    data = make_data(value_runs({"a": a, "b": b}), objectives=["cost"], margin=1, paired=paired)
+    assert "equivalent" not in set(answer_of(data).standing)
+
+
+def test_a_gap_in_the_few_runs_that_differ_is_called_so():
+    runs = value_runs({"a": np.zeros((1, 100)), "b": 50.0 * (np.arange(100)[None] < 10)})
+    (warning,) = make_report(make_data(runs, objectives=["cost"]), Path()).warnings
+    assert warning.endswith("b in 90% of the comparisons. The gap is that in the runs that differ.")
+
+
+@pytest.mark.parametrize("poor", [slice(4, 9), slice(0, 30)])
+@pytest.mark.parametrize("paired", [True, False])
+def test_the_instances_that_a_third_solver_has_change_no_verdict(poor, paired):
+    rng = np.random.default_rng(1)
+    edge = np.array([-1] * 7 + [1] * 2)[:, None]
+    two = value_runs({"a": edge + rng.normal(0, 0.1, (9, 10)), "b": rng.normal(0, 0.1, (9, 10))})
+    third = value_runs({"poor": 50 + rng.normal(size=(30, 10))})[10 * poor.start : 10 * poor.stop]
+    alone, beside = (
+        analyse(make_data(runs, objectives=["cost"], paired=paired)) for runs in (two, two + third)
+    )
+    assert alone.verdicts[0].verdict == beside.verdicts[0].verdict == "better"
+    assert alone.verdicts[0].effect == beside.verdicts[0].effect
+    assert beside.answer[0].having("best") == ["a"]

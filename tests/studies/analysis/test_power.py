@@ -127,3 +127,16 @@ def test_the_luck_that_a_design_is_said_to_find_is_about_what_it_finds(tunings):
 def test_a_design_that_can_hardly_show_anything_is_told_what_to_raise(tmp_path, repeats, runs, advice):
     study = load_study(study_file(tmp_path, tuning=f"repeats = {repeats}", runs=runs))
     assert [advice in fault for fault in design_faults(study, [4])] == [True] * bool(advice)
+
+
+def test_luck_that_the_seed_gives_both_solvers_costs_no_runs():
+    rng = np.random.default_rng(1)
+    a, b = rng.normal(size=(2, 4, 20))
+    designs = [
+        plan_power(
+            analyse(make_data(value_runs({"a": a + both, "b": b + both}), objectives=["cost"])), 0.4, 0
+        ).needed
+        for both in (0, rng.normal(0, 10, (4, 20)))
+    ]
+    plain, shared = (design.instances * design.runs for design in designs)
+    assert shared < 2 * plain

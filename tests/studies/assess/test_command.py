@@ -76,7 +76,7 @@ def test_runs_are_unpaired_unless_the_user_says_so(tmp_path, no_figures):
     assert "Mann-Whitney" in report.path.read_text()
     report = assess_fronts(files, tmp_path / "out", paired=True)
     assert "signed-rank" in report.path.read_text()
-    assert "leave out 4 of 20 blocks" in report.warnings[0]
+    assert "no result in 4 of 20 blocks" in report.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -150,5 +150,5 @@ def test_indicators_with_the_same_verdicts_share_a_sentence(tmp_path, no_figures
     common = "\n".join(f"{n / 10} {n / 10}\n" for n in range(12))
     texts = {"a": f"{common}\n0 9\n", "b": f"{common}\n8 8\n", "c": "9 9\n\n" * 12}
     report, _ = assess_texts(tmp_path, texts)
-    assert report.findings[0].endswith("a and b lead, with no clear difference between them.")
+    assert report.findings[0].endswith("a leads, with no clear difference from b.")
     assert report.findings[-1] == "Support: additive epsilon and IGD+ agree."

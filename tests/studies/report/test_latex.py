@@ -55,7 +55,12 @@ def study(names, sizes, repeats):
 
 @pytest.mark.parametrize(
     ("names", "sizes", "points"),
-    [(PLAIN[:2], SIZES[:1], 12), (PLAIN, SIZES, 10), (PLAIN + ODD, SIZES[:2], 10), (ODD[2:], SIZES[:1], 11)],
+    [
+        (PLAIN[:2], SIZES[:1], 12),
+        (PLAIN, SIZES, 10),
+        ([*PLAIN, *ODD[:3], "dibea", "memetic"], SIZES, 10),
+        (ODD[2:], SIZES[:1], 11),
+    ],
     ids=["2 solvers", "5 solvers", "10 solvers", "odd names"],
 )
 def test_every_table_fits(names, sizes, points, tmp_path):
@@ -66,8 +71,9 @@ def test_every_table_fits(names, sizes, points, tmp_path):
     assert faults(compiled(tmp_path, [*tables.values()], points)) == []
     exported = export_configs(tmp_path / "configs.json", "latex")
     assert faults(compiled(tmp_path, re.split(r"\n(?=% Frozen)", exported), points)) == []
+    assert r"\ifinner" not in "".join(tables[name] for name in ("importance", "standings", "hv_difference"))
     if names == PLAIN:
-        main = ("standings", "hv_difference", "problems-hv_difference", "importance", "tuned_values")
+        main = ("problems-hv_difference", "tuned_values")
         assert [name for name in main if r"\ifinner" in tables[name]] == []
         assert tables["hv_difference"].count(r"\toprule") == 1
 
