@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from indicators.duels import Duels
 from indicators.pairtests import Effect
-from studies.analysis.contests import Contest, SizeResults
+from studies.analysis.contests import Contest
 from studies.analysis.records import ReportData
+from studies.analysis.sizes import SizeResults
 from studies.model.runs import Size
 
 BEST, BEHIND, EQUIVALENT, UNDECIDED = "best", "behind", "equivalent", "undecided"

@@ -1,4 +1,4 @@
-"""Choose the runs that can be compared fairly, and test them per size, per instance and per checkpoint."""
+"""Choose the runs that can be compared fairly, and test them."""
 
 import math
 from collections import Counter
@@ -15,10 +15,9 @@ from indicators.layout import Layout
 from indicators.power import fewest_blocks
 from indicators.variation import Variation, variation
 from studies.analysis.records import CONFIGURATIONS, SOLVERS, ReportData
-from studies.analysis.scores import FINAL, ScoredRun, checkpoint_indicators, sign_of, signs_of
+from studies.analysis.scores import FINAL, ScoredRun, sign_of
 from studies.model.grouping import group_by
 from studies.model.indicators import HYPERVOLUME, SEGMENTS
-from studies.model.runs import Size
 
 
 class Contest:
@@ -42,7 +41,7 @@ class Contest:
         shared = {solver: sum(takers[unit] > 1 for unit in own) for solver, own in made.items()}
         counts = shared if any(shared.values()) else {solver: len(own) for solver, own in made.items()}
         self.left_out = [s for s, count in counts.items() if not count or 2 * count < max(counts.values())]
-        kept = {solver: units for solver, units in made.items() if solver not in self.left_out}
+        self._made = kept = {solver: units for solver, units in made.items() if solver not in self.left_out}
         units = dict.fromkeys(map(self._unit, runs))
         self.units = [unit for unit in units if kept and all(unit in own for own in kept.values())]
         self.dropped = len(units) - len(self.units)
@@ -51,7 +50,6 @@ class Contest:
             for solver, own in kept.items()
             if self.units
         }
-        self._made = kept
         self.completed = {
             solver: [run for run in own if not run.failed] for solver, own in self.matched.items()
         }
@@ -94,23 +92,6 @@ class Contest:
         """The mean CPU time of a solver's matched runs, where it is known."""
         times = [t for run in self.matched.get(solver, ()) if (t := run.record.cpu_seconds) is not None]
         return float(np.mean(times)) if times else None
-
-    def draws(self, indicator: str, solver: str, other: str) -> float:
-        """The share of comparisons of single runs in which two solvers end level."""
-        pairs = [(np.array(own[solver]), np.array(own[other])) for own in self.strata(indicator)]
-        return float(np.mean([np.mean((a if self._data.paired else a[:, None]) == b) for a, b in pairs]))
-
-    def beyond_scale(self, solver: str) -> float:
-        """The share of a solver's matched runs that have no point within the scale of their instance."""
-        signs = signs_of(self._data)
-
-        def is_beyond(run: ScoredRun) -> bool:
-            if run.reference is None or run.record.points is None:
-                return True
-            high = run.reference.bounds[:, 1]
-            return bool((run.record.points * signs[: len(high)] > high).any(axis=1).all())
-
-        return float(np.mean([*map(is_beyond, self.matched[solver])]))
 
     @property
     def instances(self) -> int:
@@ -242,45 +223,3 @@ class Contest:
 
 def _by_instance(runs: list[ScoredRun]) -> list[list[ScoredRun]]:
     return list(group_by(runs, lambda run: run.record.instance).values())
-
-
-class SizeResults:
-    """The contests of one size: `overall`, one for each of its `instances`, and one across budgets."""
-
-    def __init__(self, size: Size, runs: list[ScoredRun], data: ReportData) -> None:
-        self.size = size
-        self.overall = Contest(runs, data)
-        by_instance = group_by(runs, lambda run: run.record.instance)
-        self.instances = {name: Contest(own, data) for name, own in by_instance.items()}
-        self._data = data
-
-    @property
-    def has_checkpoints(self) -> bool:
-        """Whether some solver kept its fronts along the way."""
-        return bool(self._timed_solvers)
-
-    @cached_property
-    def _timed_solvers(self) -> list[str]:
-        return [solver for solver in self.overall.matched if len(self.overall.fractions(solver)) > 1]
-
-    @cached_property
-    def by_budget(self) -> dict[str, dict[float, Duels]]:
-        """For each indicator and checkpoint, the tests of the solvers that keep checkpoints.
-
-        At the whole budget these are the verdicts themselves, and before it they allow for as many pairs.
-        """
-        solvers, overall = self._timed_solvers, self.overall
-        if len(solvers) < 2:
-            return {}
-        absent = [1.0] * (math.comb(len(overall.matched), 2) - math.comb(len(solvers), 2))
-        matched = [run for solver in solvers for run in overall.matched[solver]]
-        contest = Contest(matched, self._data, solvers) if absent else overall
-        early = sorted(set.intersection(*map(contest.fractions, solvers)) - {FINAL})
-        return {
-            indicator: {
-                at: replace(duels, others=absent) for at in early if (duels := contest.duels(indicator, at))
-            }
-            | {FINAL: final.among(solvers)}
-            for indicator in checkpoint_indicators(self._data)
-            if (final := overall.duels(indicator))
-        }

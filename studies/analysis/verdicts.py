@@ -7,7 +7,7 @@ from itertools import permutations
 
 from indicators import Comparison
 from studies.analysis.answer import SizeAnswer, find_answer
-from studies.analysis.contests import Contest, SizeResults
+from studies.analysis.contests import Contest
 from studies.analysis.records import ReportData, Verdict
 from studies.analysis.scores import (
     ScoredRun,
@@ -16,6 +16,7 @@ from studies.analysis.scores import (
     score_runs,
     timed_of,
 )
+from studies.analysis.sizes import SizeResults
 from studies.analysis.support import Support
 from studies.model.grouping import group_by
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from indicators import RobustReference
-from studies.analysis.answer import BEHIND, EQUIVALENT
-from studies.analysis.contests import SizeResults
+from studies.analysis.doubts import is_equivalent_for_lack_of_volume, mostly_draws
 from studies.analysis.records import ReportData, RunRecord
+from studies.analysis.sizes import SizeResults
 from studies.analysis.verdicts import Analysis
 from studies.model.grouping import group_by
-from studies.model.indicators import EPSILON, HYPERVOLUME, SEGMENTS
+from studies.model.indicators import EPSILON
 from studies.report.wording import counted, listed, size_name
 
 _LEAST_CPU_SHARE = 0.75
@@ -32,8 +32,7 @@ def cautions(analysis: Analysis) -> list[str]:
         *_scales(analysis),
         *_outlying(analysis),
         *_lopsided_scales(analysis),
-        *_empty_equivalence(analysis),
-        *_mostly_draws(analysis),
+        *_doubtful_standings(analysis),
         *_mixed_hardware(records, analysis.data),
         *_starved(records),
     ]
@@ -127,27 +126,18 @@ def _lopsided_scales(analysis: Analysis) -> Iterator[str]:
         )
 
 
-def _empty_equivalence(analysis: Analysis) -> Iterator[str]:
-    for answer in analysis.answer if analysis.primary in (HYPERVOLUME, SEGMENTS) else ():
-        if answer.having(EQUIVALENT) and 2 * answer.results.overall.beyond_scale(answer.leader) > 1:
-            yield (
-                f"{size_name(answer.size, analysis.data)}: most runs of {answer.leader} lie wholly beyond "
-                "the scale and have next to no hypervolume, so being within the margin says little. Let "
-                "IGD+ decide (indicator igd_plus)."
-            )
-
-
-def _mostly_draws(analysis: Analysis) -> Iterator[str]:
+def _doubtful_standings(analysis: Analysis) -> Iterator[str]:
     for answer in analysis.answer:
-        contest = answer.results.overall
-        shares = {s: contest.draws(analysis.primary, s, answer.leader) for s in answer.having(BEHIND)}
-        if level := [
-            f"{s} in {share:.0%}" for s, share in shares.items() if share >= 0.5 and s != answer.leader
-        ]:
+        name, leader = size_name(answer.size, analysis.data), answer.leader
+        if is_equivalent_for_lack_of_volume(answer, analysis):
             yield (
-                f"{size_name(answer.size, analysis.data)}: most runs end level with those of "
-                f"{answer.leader}: {listed(level)} of the comparisons. The gap is that in the runs that "
-                "differ."
+                f"{name}: most runs of {leader} lie wholly beyond the scale and have next to no hypervolume, "
+                "so being within the margin says little. Let IGD+ decide (indicator igd_plus)."
+            )
+        if level := [f"{solver} in {share:.0%}" for solver, share in mostly_draws(answer, analysis).items()]:
+            yield (
+                f"{name}: most runs end level with those of {leader}: {listed(level)} of the comparisons. "
+                "The gap is that in the runs that differ."
             )
 
 

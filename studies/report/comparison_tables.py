@@ -9,9 +9,10 @@ import numpy as np
 
 from indicators import Comparison, Pair
 from indicators.duels import Duels
-from studies.analysis.contests import Contest, SizeResults
+from studies.analysis.contests import Contest
 from studies.analysis.records import Reading
 from studies.analysis.scores import ScoredRun, signs_of
+from studies.analysis.sizes import SizeResults
 from studies.analysis.verdicts import Analysis
 from studies.model.grouping import group_by
 from studies.model.indicators import HYPERVOLUME, INDICATOR_NAMES

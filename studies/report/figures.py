@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterator
 from functools import partial
 from itertools import combinations
 
-from studies.analysis.contests import Contest, SizeResults
+from studies.analysis.contests import Contest
 from studies.analysis.medians import natural_key
 from studies.analysis.progress import TARGETS
 from studies.analysis.scores import timed_of
+from studies.analysis.sizes import SizeResults
 from studies.analysis.verdicts import Analysis
 from studies.model.indicators import INDICATOR_NAMES
 from studies.model.runs import Size

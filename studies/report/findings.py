@@ -23,8 +23,7 @@ def findings(analysis: Analysis) -> list[str]:
         return []
     if not any(answer.duels for answer in analysis.answer):
         return [headline(analysis)]
-    sentences = [headline(analysis), _reach(analysis), *_support(analysis)]
-    return [sentence for sentence in sentences if sentence]
+    return [headline(analysis), _reach(analysis), *_support(analysis)]
 
 
 def coverage(contest: Contest, data: ReportData) -> str:
@@ -76,20 +75,15 @@ def _support(analysis: Analysis) -> Iterator[str]:
     data, support = analysis.data, analysis.support
     dissent, confirmed = support.dissent(), support.confirmations()
     contested = {(each.indicator, each.size) for each in dissent if each.fraction == FINAL}
+    agreeing = [name for name, own in confirmed.items() if all(own.values())]
+    agreeing = [name for name in agreeing if all(name != other for other, _ in contested)]
     lacking = {
-        name: tuple(s for s in own if not own[s] and (name, s) not in contested)
+        name: tuple(size for size in own if not own[size] and (name, size) not in contested)
         for name, own in confirmed.items()
     }
-    clauses = []
-    for sizes, names in group_by(lacking, lacking.__getitem__).items():
-        names = names if sizes else [name for name in names if all(name != other for other, _ in contested)]
-        subject, is_one = names and listed(INDICATOR_NAMES[name] for name in names), len(names) == 1
-        if sizes:
-            clauses.append(
-                f"{subject} {'does' if is_one else 'do'} not show all of the lead{at_sizes(sizes, data)}"
-            )
-        elif names:
-            clauses.append(f"{subject} {'agrees' if is_one else 'agree'}")
+    clauses = [_subject(agreeing, "agrees", "agree")] if agreeing else []
+    for sizes, names in group_by(filter(lacking.get, lacking), lacking.__getitem__).items():
+        clauses.append(f"{_subject(names, 'does', 'do')} not show all of the lead{at_sizes(sizes, data)}")
     if clauses:
         yield f"Support: {'; '.join(clauses)}."
     if final := [each for each in dissent if each.fraction == FINAL]:
@@ -104,12 +98,15 @@ def _support(analysis: Analysis) -> Iterator[str]:
         )
 
 
+def _subject(indicators: Sequence[str], one: str, several: str) -> str:
+    return f"{listed(INDICATOR_NAMES[name] for name in indicators)} {several if indicators[1:] else one}"
+
+
 def _dissent(dissent: Sequence[Dissent], analysis: Analysis) -> str:
     """A clause for each pair, with the sizes that tell the same of it."""
     told: dict[tuple[str, str, str], list[Size]] = {}
-    for (size, ahead, other), own in group_by(
-        dissent, lambda each: (each.size, each.ahead, each.other)
-    ).items():
+    by_pair = group_by(dissent, lambda each: (each.size, each.ahead, each.other))
+    for (size, ahead, other), own in by_pair.items():
         when = f"by {listed(INDICATOR_NAMES[each.indicator] for each in own)}"
         if own[0].fraction < FINAL:
             results = next(results for results in analysis.sizes if results.size == size)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from studies.analysis.contests import SizeResults
 from studies.analysis.records import ReportData
 from studies.analysis.scores import sign_of
+from studies.analysis.sizes import SizeResults
 from studies.analysis.verdicts import Analysis
 from studies.model.configs import describe_budget
 from studies.model.indicators import HYPERVOLUME

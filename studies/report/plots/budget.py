@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from indicators.duels import Duels
-from studies.analysis.contests import Contest, SizeResults
+from studies.analysis.contests import Contest
 from studies.analysis.progress import progress_curve, target_shares
+from studies.analysis.sizes import SizeResults
 from studies.model.indicators import INDICATOR_NAMES
 from studies.report.comparison_tables import front_runner
 from studies.report.plots.canvas import GREY, Palette, fit_scale, label, label_width, legend_height, panels
