@@ -5,6 +5,7 @@ the instance, and the noise of a run. The first two are normal, and the noise is
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -47,12 +48,12 @@ class _Solver:
         squares, of_cell = MeanSquares.of(table), self.of_runs * float(np.mean(1 / layout.counts.clip(min=1)))
         self.of_cells = max(squares.residual - of_cell, 0)
         self.tuning_means, self.freedom = table.mean(axis=0), tunings - 1 if tunings > 1 else max(freedom, 1)
-        self._between = squares.tunings / instances
+        self.between = squares.tunings / instances
         self._background = (self.of_cells + of_cell) / instances
 
     def of_tunings(self, doubt: float = 1) -> float:
         """The variance of luck, if the true variance between tunings is `doubt` times the one seen."""
-        return max(self._between * doubt - self._background, 0)
+        return max(self.between * doubt - self._background, 0)
 
 
 class Pilot:
@@ -70,6 +71,7 @@ class Pilot:
             [each.has_mates for each in self._solvers if each.has_mates.any()] or [[True]], axis=0
         )
         self._noise = np.array([each.noise for each in self._solvers])[:, np.flatnonzero(with_mates)]
+        self._freedom = _freedom(self._solvers, self._repeated)
         self._of_seeds = _correlation(*(each.tame_noise for each in self._solvers))
         self._correlation = (
             _correlation(*(e.tuning_means for e in self._solvers)) if shared and all(repeated) else 0
@@ -115,14 +117,12 @@ class Pilot:
         normals = rng.normal(size=(2, layout.shape[0] + 1, layout.shape[1]))
         normals[1] = self._correlation * normals[0] + math.sqrt(1 - self._correlation**2) * normals[1]
         noises, drawn = self._level_noise(rng, len(tuning)), []
-        freedom = max(each.freedom for each in self._solvers)
-        of_noise = freedom / rng.chisquare(freedom)
-        for each, is_repeated, own, noise in zip(self._solvers, self._repeated, normals, noises, strict=True):
-            doubt = each.freedom / rng.chisquare(each.freedom) if is_repeated else of_noise
+        doubt = self._freedom / rng.chisquare(self._freedom)
+        for each, own, noise in zip(self._solvers, normals, noises, strict=True):
             luck = math.sqrt(each.of_tunings(doubt)) * own[0, tuning]
             luck += math.sqrt(each.of_cells) * own[1:][layout.instance, tuning]
             scales = each.scales[layout.instance % len(each.scales)].clip(min=1e-300)
-            drawn.append(scales * (luck + noise if is_repeated else math.sqrt(doubt) * noise))
+            drawn.append(scales * (luck + noise if any(self._repeated) else math.sqrt(doubt) * noise))
         return drawn
 
     def _level_noise(self, rng: np.random.Generator, blocks: int) -> np.ndarray:
@@ -131,6 +131,14 @@ class Pilot:
         failed, (signs, swaps) = np.isinf(noise), rng.random((2, blocks)) < 0.5
         noise = np.where(failed, 0, np.where(signs, noise, -noise))
         return np.where(np.where(swaps, failed, failed[::-1]), np.inf, noise)
+
+
+def _freedom(solvers: Sequence[_Solver], repeated: tuple[bool, bool]) -> float:
+    """How well the pilot knows the variance that matters most: of tunings (Satterthwaite), or of runs."""
+    tuned = [each for each, is_repeated in zip(solvers, repeated, strict=True) if is_repeated]
+    parts = np.array([each.between * each.scales.mean() ** 2 for each in tuned])
+    freedom = min(each.freedom for each in tuned or solvers)
+    return freedom * (float(1 / ((parts / parts.sum()) ** 2).sum()) if parts.any() else 1)
 
 
 def _correlation(first: np.ndarray, second: np.ndarray) -> float:

@@ -15,7 +15,7 @@ from studies.analysis.verdicts import Analysis
 from studies.model.errors import InputError
 from studies.model.runs import Size, spread_runs
 
-TRIALS = 600
+TRIALS = 400
 MOST_REPEATS, MOST_BLOCKS = 300, 10_000
 _GROWTH = 1.1
 _MORE_INSTANCES = (1, 2, 4, 8)

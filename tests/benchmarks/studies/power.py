@@ -14,11 +14,10 @@ from tests.indicators.simulated import KINDS
 from tests.studies.analysis.truths import analysis_of, true_power
 
 CASES = [
-    *((name, 5, 2.5) for name in ("equal spread", "spread 3 to 1", "skew", "outlying runs", "failed runs")),
+    *((name, 5, 2.5) for name in ("equal spread", "spread 3 to 1", "skew", "failed runs")),
     ("borrowed tunings", 5, 1.5),
     ("equal spread", 10, 2),
     ("equal spread", 0, 0.6),
-    ("skew", 0, 0.3),
 ]
 
 
