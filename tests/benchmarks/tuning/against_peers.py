@@ -25,6 +25,8 @@ TUNERS = {
     "irace": peers.irace,
     "irace-capped": lambda problem, time, seed: peers.irace(problem, 0, seed, time=time),
     "smac": peers.smac,
+    "tpe-study": peers.tpe_study,
+    "tpe-study-5": partial(peers.tpe_study, cases=5),
 }
 
 

@@ -1,6 +1,7 @@
 # Runs irace in the current folder, asking the parent process for each score on standard input and output.
 # Arguments: instances, seed, testType, maxExperiments, maxTime, boundMax. A bound above 0 turns capping on.
 suppressPackageStartupMessages(library(irace))
+stopifnot(packageVersion("irace") >= "4")
 arguments <- commandArgs(trailingOnly = TRUE)
 numbers <- suppressWarnings(as.integer(arguments))
 answers <- file("stdin", "r")
@@ -25,9 +26,9 @@ scenario <- list(
   maxExperiments = numbers[4],
   maxTime = numbers[5],
   capping = numbers[6] > 0,
-  boundMax = numbers[6],
+  boundMax = if (numbers[6] > 0) numbers[6],
   configurationsFile = "start.txt",
-  forbiddenFile = if (file.size("forbidden.txt") > 0) "forbidden.txt" else "",
+  parameters = parameters,
   logFile = ""
 )
-say("\n@best", configuration = irace(scenario, parameters)[1, ])
+say("\n@best", configuration = irace(scenario)[1, ])

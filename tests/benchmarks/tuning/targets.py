@@ -9,6 +9,7 @@ from indicators.yardstick import Yardstick
 from instances import generate_bky
 from solvers.space import Parameter, Space
 from tests.benchmarks.tuning.sat import Cadical, Minisat
+from tests.benchmarks.tuning.yahpo import Lcbench, Rpart, Yahpo
 from tuner.encoding import Encoding
 
 TRAINING_INSTANCES = 40
@@ -84,6 +85,7 @@ class Swarm:
 
 
 TARGETS = {"cadical": Cadical, "minisat": Minisat, "pymoo": Swarm, "dnsga2-ws": Scheduling}
+TARGETS |= {"lcbench": Lcbench, "rbv2_rpart": Rpart}
 
 
 def random_configurations(space, count, rng):
@@ -105,6 +107,8 @@ def held_out(name):
 
 def held_out_scores(problem, configurations, repeat):
     """Each configuration's mean on the held-out instances. They take turns, so the machine's moods cancel."""
+    if isinstance(problem, Yahpo):
+        return list(map(problem.true_mean, configurations))
     seeds = np.random.default_rng(repeat).integers(2**31, size=len(problem.instances)).tolist()
     scores = [[problem.score(each, at, seed) for each in configurations] for at, seed in enumerate(seeds)]
     return np.mean(scores, axis=0).tolist()
