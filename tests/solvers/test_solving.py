@@ -154,10 +154,13 @@ def test_memetic_reaches_published_optima(data, solver):
         ("memetic", 60, 30_000, "4de59bc4b0138e94"),
         ("memetic", 300, 8000, "a55058dfec12a1d3"),
         ("dibea", 30, 3000, "3e2936ec917a3841"),
+        ("memetic 2", 60, 30_000, "ede70eb42dc982b7"),
+        ("memetic 2", 300, 8000, "bc39bc17b9bf0194"),
+        ("dibea 2", 30, 3000, "95eab1318067e0f2"),
     ],
 )
-def test_a_configuration_without_a_revision_makes_the_released_search(solver, size, evaluations, digest):
-    """The digests are of the fronts that the release of format 3 gave."""
+def test_each_revision_makes_its_released_search(solver, size, evaluations, digest):
+    """The digests are of the fronts that the releases gave: of format 3, and for revision 2 of format 4."""
     points = run(generate_bky(size, 1, 4)[0], solver, evaluations, seed=2).points
     assert hashlib.sha256(points.tobytes()).hexdigest().startswith(digest)
 

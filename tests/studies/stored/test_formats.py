@@ -87,7 +87,8 @@ def test_a_finished_folder_goes_on_with_no_new_run_and_the_same_configurations(r
 
 
 @pytest.mark.parametrize(
-    ("name", "version", "budget"), [("stopped", 1, 120), ("stopped-irace", 1, 60), ("stopped-irace", 2, 90)]
+    ("name", "version", "budget"),
+    [("stopped", 1, 120), ("stopped", 4, 120), ("stopped-irace", 1, 60), ("stopped-irace", 2, 90)],
 )
 def test_a_stopped_tuning_goes_on_from_every_stored_run(released, name, version, budget, capsys):
     out = released(name, version)
