@@ -7,7 +7,8 @@ from tuner.experiments import MINIMUM_RUNS, Capping, Experiment, Outcome, Tuning
 from tuner.result import Tuned
 
 if TYPE_CHECKING:
-    from tuner.sampler import RaceSampler
+    from tuner.racing.race_pruner import RacePruner
+    from tuner.sampling.race_sampler import RaceSampler
     from tuner.tuning import Tuning
 
 __all__ = [
@@ -15,13 +16,14 @@ __all__ = [
     "Capping",
     "Experiment",
     "Outcome",
+    "RacePruner",
     "RaceSampler",
     "Tuned",
     "Tuning",
     "TuningError",
 ]
 
-_HOMES = {"RaceSampler": "sampler", "Tuning": "tuning"}
+_HOMES = {"RacePruner": "racing.race_pruner", "RaceSampler": "sampling.race_sampler", "Tuning": "tuning"}
 
 
 def __getattr__(name: str) -> Any:

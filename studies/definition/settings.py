@@ -24,7 +24,7 @@ from studies.model.notices import suggest
 from studies.model.runs import Size
 from tuner import MINIMUM_RUNS
 from tuner.experiments import Goal
-from tuner.samplers import SAMPLER_NAMES
+from tuner.sampling.by_name import SAMPLER_NAMES
 
 MAX_COUNT = 1_000_000
 MAX_REPEATS = 1000

@@ -44,7 +44,7 @@ from studies.report.data import Report
 from studies.running.workers import Workers
 from studies.storage.configs import read_configs
 from studies.storage.folder import read_folder
-from tuner.runoff import RunOff
+from tuner.racing.run_off import RunOff
 
 Configuration = dict[str, Value]
 

@@ -15,7 +15,7 @@ from studies.model.notices import notify
 from studies.model.runs import REJECTED, TUNE, RunKey, RunRequest
 from studies.pipeline.evaluating import with_costs
 from studies.running.execution import execute
-from tuner.encoding import Encoding
+from tuner.surrogates.encoding import Encoding
 
 RANDOM_CONFIGURATIONS = 2
 SEED = 1234567

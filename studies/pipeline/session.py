@@ -25,7 +25,7 @@ from studies.running.workers import Workers
 from studies.storage.folder import write_folder
 from studies.storage.front_files.references import OptionNames, References
 from studies.storage.store import RunStore
-from tuner.samplers import check_sampler
+from tuner.sampling.by_name import check_sampler
 
 
 @dataclass(frozen=True)

@@ -27,11 +27,11 @@ from studies.pipeline.racing import Racing, race_all
 from studies.pipeline.session import Session
 from studies.pipeline.status import read_steps
 from studies.storage.tunings import read_tunings
-from tuner.plan import plan_for
+from tuner.racing.plan import plan_for
 
 if TYPE_CHECKING:
-    from tuner.runoff import RunOff
-    from tuner.storage import SqliteFile
+    from tuner.racing.run_off import RunOff
+    from tuner.storage.database import Database
 
 TIMED_RUN_OFF_CASES = 20
 
@@ -47,13 +47,14 @@ def tune_all(session: Session) -> None:
     if not unfinished and not journal.exists():
         return
 
-    from tuner.storage import SqliteFile  # loads Optuna
+    from tuner.storage.database import Database  # loads Optuna
+    from tuner.storage.journal import absorb
 
     with ExitStack() as stack:
-        file = SqliteFile(session.folder / OPTUNA_FILE, lambda error: notify(f"Warning: {error}"))
+        file = Database(session.folder / OPTUNA_FILE)
         stack.enter_context(closing(file))
         if journal.exists():
-            file.absorb(journal)
+            absorb(journal, file, notify)
         runs = sum(one.runs_left for one in unfinished)
         work = sum(one.runs_left * effort(session.study.budget(one.size), one.size) for one in unfinished)
         total = sum(step.total for step in read_steps(session.store) if step.phase in (TUNE, RUN_OFF))
@@ -71,7 +72,7 @@ def start_run_off(
     session: Session, solver: Solver, candidates: list[dict[str, Any]], size: Size, purpose: str
 ) -> "RunOff":
     """A race of `candidates` on the training instances, with seeds that no tuning has had."""
-    from tuner.runoff import RunOff
+    from tuner.racing.run_off import RunOff
 
     return RunOff(
         candidates,
@@ -104,7 +105,7 @@ class _Tunings:
         self._follower: _Tunings | None = None
         self._given = given_source(self._study, solver, size) if self._missing else []
 
-    def start(self, file: "SqliteFile", stack: ExitStack) -> list[Racing]:
+    def start(self, file: "Database", stack: ExitStack) -> list[Racing]:
         """The racings that can begin now. `stack` closes the tunings."""
         self._file, self._stack = file, stack
         if self._missing and self._previous and self._previous._missing:
@@ -132,14 +133,17 @@ class _Tunings:
         session, study, solver, size = self._session, self._study, self._solver, self.size
         chained = [self._previous._records()[repeat - 1].config] if self._previous else []
         beginning, keys = begin(session, solver, size, repeat, self._given + chained), list[RunKey]()
+        from tuner.storage.stored_study import StoredStudy
+
+        name = study.tuning_name(solver.label, size) + (f", tuning {repeat}" if repeat > 1 else "")
         tuning = tuner.Tuning(
             solver.space,
-            name=study.tuning_name(solver.label, size) + (f", tuning {repeat}" if repeat > 1 else ""),
+            name=name,
             runs=None if study.max_time else study.tune.runs,
             seconds=study.max_time,
             instances=len(session.splits[size].train),
             seed=study.tuning_seed(size, repeat),
-            storage=self._file,
+            storage=[StoredStudy(self._file, name, notify)],
             starts=[*solver.starts(), *self._warm_starts(beginning)],
             sampler=study.tune.sampler,
             goal=study.tune.goal,

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.space import Parameter, Space
 from tuner import Outcome, Tuning
-from tuner.runs import Runs
+from tuner.history.runs import Runs
 
 SPACE = Space(
     (

@@ -10,7 +10,9 @@ import pytest
 from solvers.space import Space
 from tests.benchmarks.tuning.synthetic import Ellipsoid
 from tests.tuner.targets import SPACE, drive, noise, noisy, regret, start, tune
-from tuner import Capping, Outcome, conclusion, model, plan, race
+from tuner import Capping, Outcome
+from tuner.params import SearchParams
+from tuner.surrogates.gaussian_process import GaussianProcess
 
 FAIR_DEFAULT = Space(
     (replace(SPACE["size"], default=12), replace(SPACE["rate"], default=0.7), *SPACE.parameters[2:])
@@ -35,13 +37,11 @@ def test_coupled_parameters_are_tuned_far_below_the_noise_of_a_run():
 
 
 def test_the_model_stays_within_its_window_and_the_result_is_whole(monkeypatch):
-    sizes, fit = [], model.Model.fit
+    sizes, fit = [], GaussianProcess.fit
     monkeypatch.setattr(
-        model.Model, "fit", lambda *given, **named: (sizes.append(len(given[1])), fit(*given, **named))[1]
+        GaussianProcess, "fit", lambda *given, **named: (sizes.append(len(given[1])), fit(*given, **named))[1]
     )
-    for module in (plan, race, conclusion):
-        monkeypatch.setattr(module, "WINDOW", 60)
-    result, _ = tune(runs=500)
+    result, _ = tune(runs=500, params=SearchParams(window=60))
     assert max(sizes[:-1]) == 60 < result.configurations
     assert regret(result.parameters) < 0.05
     assert result.history[0][1] > result.history[-1][1] == pytest.approx(result.score)
@@ -49,10 +49,12 @@ def test_the_model_stays_within_its_window_and_the_result_is_whole(monkeypatch):
 
 
 def test_with_its_notes_a_tuning_resumes_exactly_and_skips_the_fits(monkeypatch):
-    notes, fits, fit = {}, [], model.Model.fit
+    notes, fits, fit = {}, [], GaussianProcess.fit
     expected = tune(runs=120)
     drive(start(runs=120, notes=notes), stop_after=90)
-    monkeypatch.setattr(model.Model, "fit", lambda *given, **named: (fits.append(1), fit(*given, **named))[1])
+    monkeypatch.setattr(
+        GaussianProcess, "fit", lambda *given, **named: (fits.append(1), fit(*given, **named))[1]
+    )
     drive(start(runs=120, notes=notes), stop_after=90)
     assert not fits
     name = list(notes)[4]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from solvers.space import Parameter, Space
 from tests.tuner.targets import SPACE
-from tuner.encoding import Encoding
+from tuner.surrogates.encoding import Encoding
 
 MIXED = Space(
     (

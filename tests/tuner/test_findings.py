@@ -4,8 +4,9 @@ from scipy import stats
 
 from solvers.space import Parameter, Space
 from tests.tuner.targets import SPACE
-from tuner.encoding import Encoding
-from tuner.findings import difference, edge_warnings
+from tuner.findings.versus_default import difference
+from tuner.findings.warnings import edge_warnings
+from tuner.surrogates.encoding import Encoding
 
 
 @pytest.mark.parametrize(("cases", "widest"), [(9, 2), (2000, 1.05)])

@@ -9,7 +9,7 @@ import pytest
 from solvers.space import Parameter, Space
 from tests.tuner.targets import noise, start, tune
 from tuner import Capping, Outcome
-from tuner.runoff import RunOff
+from tuner.racing.run_off import RunOff
 
 LINE = Space((Parameter("x", "real", low=0, high=1),))
 WIDER = Space((*LINE.parameters, *(Parameter(name, "real", low=0, high=1) for name in "abc")))

@@ -7,10 +7,11 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from tests.tuner.targets import SPACE, regret, table
-from tuner import model as module
-from tuner.encoding import Encoding
-from tuner.features import Features
-from tuner.scores import Scores
+from tuner.history.scores import Scores
+from tuner.params import DEFAULT_PARAMS
+from tuner.surrogates import gaussian_process as module
+from tuner.surrogates.encoding import Encoding
+from tuner.surrogates.features import Features
 
 ENCODING = Encoding(SPACE)
 DEFAULT = ENCODING.encode(SPACE.defaults()).position
@@ -23,7 +24,7 @@ def fitted():
     trial, case = np.concatenate([rng.permutation(20), rng.integers(20, size=20)]), np.arange(40) // 5
     score = np.array([regret(points[each].parameters) for each in trial]) + 0.1 * rng.normal(size=40)
     scores, weights = Scores(table(trial, case % 3, score, case)), 0.5 + case % 3
-    model, positions = module.Model(ENCODING, DEFAULT), ENCODING.stack(points)
+    model, positions = module.GaussianProcess(ENCODING, DEFAULT), ENCODING.stack(points)
     model.fit(positions, scores, weights, steps=4)
     return model, positions, scores, weights
 
@@ -89,7 +90,11 @@ def test_the_gradient_equals_finite_differences_of_the_textbook_density(fitted):
         restricted = (
             len(set(scores.runs.case)) * logs[module.NOISE] / 2
         )  # the case effects' variance is not learnt
-        return likelihood + restricted - ((logs - model._prior) ** 2).sum() / (2 * module.PRIOR_SPREAD**2)
+        return (
+            likelihood
+            + restricted
+            - ((logs - model._prior) ** 2).sum() / (2 * DEFAULT_PARAMS.prior_spread**2)
+        )
 
     steps = 1e-4 * np.eye(len(model.logs))
     expected = [(density(model.logs + step) - density(model.logs - step)) / 2e-4 for step in steps]
@@ -103,7 +108,7 @@ def test_a_capped_run_counts_as_worse_than_its_bound(fitted):
     slow = np.unique(cut.trial[scores.runs.score > bound])
 
     def gap_of_the_slow(runs):
-        model = module.Model(ENCODING, DEFAULT)
+        model = module.GaussianProcess(ENCODING, DEFAULT)
         model.fit(positions, Scores(runs), weights, steps=0)
         return model.standing()[0][slow].mean() - model.standing()[0].mean()
 

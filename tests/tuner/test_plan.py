@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tuner import MINIMUM_RUNS
-from tuner.plan import plan_for
+from tuner.racing.plan import plan_for
 
 BUDGETS = st.integers(MINIMUM_RUNS, 300) | st.integers(MINIMUM_RUNS, 10**6)
 

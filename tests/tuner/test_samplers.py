@@ -9,15 +9,16 @@ from optuna.trial import TrialState
 
 from solvers.space import Parameter, ParameterError, Space
 from tests.tuner.targets import SPACE, drive, noise, noisy, regret, start, tune
-from tuner import Outcome, RaceSampler, samplers
+from tuner import Outcome, RaceSampler
+from tuner.sampling import by_name
 
 NAMES = ["tpe", "cmaes", "random", "gp"]
 ONE_MATTERS = Space(tuple(Parameter(name, "real", low=0, high=1, default=0.9) for name in "axbc"))
 
 
 def named(name):
-    if name in samplers.PACKAGES:
-        pytest.importorskip(samplers.PACKAGES[name])
+    if name in by_name.PACKAGES:
+        pytest.importorskip(by_name.PACKAGES[name])
     return name
 
 
@@ -103,7 +104,7 @@ def test_few_configurations_dependent_bounds_and_failures_trouble_no_sampler(nam
 
 @pytest.mark.parametrize(("sampler", "package"), [("gp", "torch"), ("cmaes", "cmaes")])
 def test_a_missing_package_is_named_before_any_run(monkeypatch, sampler, package):
-    monkeypatch.setattr(samplers, "find_spec", lambda name: None)
+    monkeypatch.setattr(by_name, "find_spec", lambda name: None)
     with pytest.raises(ParameterError, match=f"pip install {package}"):
         start(sampler=sampler)
     with pytest.raises(ParameterError, match="Did you mean 'tpe'"):

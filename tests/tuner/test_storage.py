@@ -6,8 +6,8 @@ from optuna.trial import TrialState
 
 from solvers.space import Parameter, Space
 from tests.tuner.targets import drive, noisy, start, tune
-from tuner import Outcome, TuningError, sqlite_trials
-from tuner.storage import SqliteFile
+from tuner import Outcome, TuningError
+from tuner.storage import sqlite_trials
 
 
 def load(path, name="toy"):
@@ -76,7 +76,7 @@ def test_any_path_and_a_start_outside_the_tuning_range_can_be_stored(tmp_path):
 def test_a_damaged_file_is_named_and_left_alone(tmp_path):
     path = tmp_path / "optuna.sqlite"
     path.write_text("not a database" * 100)
-    with pytest.raises(TuningError, match=r"optuna\.sqlite.*not a database.*delete"):
+    with pytest.raises(TuningError, match=r"optuna\.sqlite.*not a database"):
         start(storage=path)
     assert path.read_text() == "not a database" * 100
 
@@ -97,11 +97,9 @@ def test_resuming_keeps_the_stored_trials_themselves(unbroken, tmp_path):
 
 
 def test_a_file_that_breaks_under_way_costs_only_a_warning(unbroken, tmp_path):
-    warnings = []
-    file = SqliteFile(tmp_path / "optuna.sqlite", warnings.append)
-    tuning = start(storage=file)
-    file.path.write_text("not a database" * 100)
-    drive(tuning, crashing)
+    tuning = start(storage=tmp_path / "optuna.sqlite")
+    (tmp_path / "optuna.sqlite").write_text("not a database" * 100)
+    with pytest.warns(UserWarning, match="not a database.*no run is lost"):
+        drive(tuning, crashing)
     assert tuning.result() == unbroken[1]
-    assert "not a database" in str(warnings[0])
-    file.close()
+    tuning.close()

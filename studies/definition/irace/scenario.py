@@ -26,7 +26,7 @@ from studies.model.fingerprints import fingerprint
 from studies.model.protocols import Member, Split
 from studies.model.runs import TUNE, Size
 from studies.targets.runner import ScenarioInstance, TargetRunner
-from tuner.samplers import check_sampler
+from tuner.sampling.by_name import check_sampler
 
 LABEL = "target"
 

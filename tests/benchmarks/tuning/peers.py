@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 import optuna
 
-from tuner.distributions import suggest_configuration
-from tuner.encoding import Encoding
+from tuner.surrogates.distributions import suggest_configuration
+from tuner.surrogates.encoding import Encoding
 
 TPE_CASES = 10
 HERE = Path(__file__).resolve().parent

@@ -10,7 +10,7 @@ from instances import generate_bky
 from solvers.space import Parameter, Space
 from tests.benchmarks.tuning.sat import Cadical, Minisat
 from tests.benchmarks.tuning.yahpo import Lcbench, Rpart, Yahpo
-from tuner.encoding import Encoding
+from tuner.surrogates.encoding import Encoding
 
 TRAINING_INSTANCES = 40
 HELD_OUT_INSTANCES = 200

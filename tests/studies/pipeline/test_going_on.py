@@ -9,7 +9,7 @@ from studies import InputError, read_configs, read_report, run_study, study_stat
 from studies.pipeline.beginning import fitted
 from studies.storage.store import RunStore
 from tests.studies.toy import outcomes, stored_runs, study_file
-from tuner.model import Model
+from tuner.surrogates.gaussian_process import GaussianProcess
 
 ONE = '[[solvers]]\nname = "dnsga2-ws"\nranges = { population = [4, 100] }\n'
 
@@ -49,8 +49,10 @@ def test_raising_the_runs_keeps_every_run_and_compares_the_new_results(tmp_path)
 def test_an_interrupted_raise_resumes_exactly_without_its_earlier_fits(tmp_path, monkeypatch):
     for name in ("whole", "broken"):
         tune_study(study_file(tmp_path), tmp_path / name, workers=1)
-    fits, fit = [], Model.fit
-    monkeypatch.setattr(Model, "fit", lambda *given, **named: (fits.append(1), fit(*given, **named))[1])
+    fits, fit = [], GaussianProcess.fit
+    monkeypatch.setattr(
+        GaussianProcess, "fit", lambda *given, **named: (fits.append(1), fit(*given, **named))[1]
+    )
     tune_study(study := study_file(tmp_path, tune=80), tmp_path / "whole", workers=1)
     needed = len(fits)
     with interrupted_after(55), pytest.raises(KeyboardInterrupt):

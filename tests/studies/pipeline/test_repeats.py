@@ -21,7 +21,7 @@ from studies import (
 from studies.model.runs import spread_runs
 from tests.studies.pipeline.conftest import skip_drawing
 from tests.studies.toy import SOLVERS, outcomes, stored_runs, study_file
-from tuner import samplers
+from tuner.sampling import by_name
 
 
 def study(folder, repeats=3, **changes):
@@ -140,7 +140,7 @@ def test_a_study_with_tpe_does_not_depend_on_the_workers_and_differs_from_the_ra
 
 
 def test_a_sampler_that_lacks_its_package_stops_the_study_before_it_has_a_folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(samplers, "find_spec", lambda name: None)
+    monkeypatch.setattr(by_name, "find_spec", lambda name: None)
     with pytest.raises(InputError, match=r"study.toml: tune.sampler: .*pip install torch"):
         run_study(study_file(tmp_path, tuning='sampler = "gp"'), tmp_path / "out")
     assert not (tmp_path / "out").exists()

@@ -1,0 +1,1 @@
+"""What a finished tuning tells the user besides its winner."""

@@ -1,0 +1,40 @@
+"""The winner against the default."""
+
+import numpy as np
+from scipy.special import stdtrit
+
+from tuner.history.runs import Floats
+from tuner.racing.final_race import FinalRace
+from tuner.result import Difference
+from tuner.surrogates.encoding import Point
+
+CONFIDENCE = 0.95
+SKEWNESS = 3
+"""The term for this skewness keeps the level on exponential scores, whose own is 2, from 3 cases on."""
+WIDEST = 2.5
+"""The interval is at most so many times as wide as Student's. The term overshoots with very few cases."""
+
+
+def versus_default(race: FinalRace, default: Point | None) -> Difference | None:
+    """None unless both took part in the final race."""
+    (*challengers, last), final, winner = race.finalists, race.final, race.winner
+    if final is None or winner not in final.values or default is None or race.points[last].key != default.key:
+        return None
+    failed = sum(final.failures(each)[0] for each in {winner, last})
+    return difference(final.raw_scores(winner), final.raw_scores(last), len(challengers), failed)
+
+
+def difference(tuned: Floats, default: Floats, challengers: int, failed: int = 0) -> Difference:
+    """The paired t interval, widened for the choice among `challengers` (Bonferroni), and for skew.
+
+    A few cases mostly miss a long tail, and then look both better and steadier than they are. They cannot
+    show the skew either, so the quantile gets the Cornish-Fisher term for a skewness of `SKEWNESS`.
+    """
+    gaps = tuned - default
+    count, mean = len(gaps), float(gaps.mean())
+    if count < 2 or failed:
+        return Difference(mean, None, None, count, CONFIDENCE, failed)
+    student = stdtrit(count - 1, 1 - (1 - CONFIDENCE) / (2 * max(challengers, 1)))
+    quantile = min(student + SKEWNESS * (2 * student**2 + 1) / (6 * np.sqrt(count)), WIDEST * student)
+    margin = float(quantile * np.hypot.reduce(gaps - mean) / np.sqrt(count * (count - 1)))
+    return Difference(mean, mean - margin, mean + margin, count, CONFIDENCE)

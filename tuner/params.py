@@ -1,0 +1,112 @@
+"""The constants of the search that are choices. Limits of arithmetic and of caches stay in their modules."""
+
+from dataclasses import dataclass
+
+SEARCH_VERSION = 1
+"""Rises with every change that makes a seeded tuning ask for other runs."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchParams:
+    """How a tuning searches. A share is one of the search's runs, unless it says otherwise."""
+
+    # Waves
+    opening_share: float = 0.12
+    """The first runs spread over the space, and wait for no result."""
+    largest_opening: int = 300
+    narrowest_heat: int = 4
+    widest_heat: int = 12
+    deep_heats: int = 3
+    """The least number of heats in a wave, once its configurations get that many cases each."""
+    most_in_wave: int = 72
+    most_ahead: int = 240
+    """The most runs that may still be under way when a wave is planned."""
+    survivor_share: float = 0.25
+    """The share of a wave's places that go to configurations which have run before."""
+    most_survivors: int = 4
+    late_share: float = 0.6
+    """After this share, the search counts as late."""
+    idle_waves: int = 5
+    """The search ends after this many waves in a row with nothing new to run, as in a small space."""
+    attempts: int = 8
+    """How often a sampler is asked for one place in a wave, before a random configuration takes it."""
+
+    # Budgets of time
+    growth: int = 40
+    """Waves are sized for at most this many times the runs whose time is known."""
+    few_instances: int = 30
+    caution_factor: int = 10
+    """Until `few_instances` are known, waves are sized for this many times fewer runs."""
+    slack: float = 2.0
+    """With capping, a run may take this many times as long as the pacemakers did."""
+    pacemakers: int = 3
+    """How many of the latest pacemakers on an instance set its bound."""
+
+    # Pruning
+    stop_margin: float = 1.3
+    """A trial is stopped when it trails the leader by this many standard deviations."""
+    most_racing: int = 12
+
+    # The final race
+    final_share: float = 0.15
+    """The most of the whole budget that it takes."""
+    dominant: float = 2
+    """An instance with this many times its even share of the search is never left out of it."""
+    first_hazards: int = 3
+    """It starts on so many of the instances with failures. The winner's check has the others."""
+    near_equals: int = 5
+    """With no room for it, the one of so many leaders that has met most instances wins."""
+
+    # Instances
+    even_share: float = 0.4
+    """For the goal "mean", this share of the cases goes to all instances alike, and the rest by scale."""
+    suspect_share: float = 0.25
+    """Instances on which runs often fail get at least this share of the cases."""
+    probe_share: float = 0.05
+    """The most that goes to looking for something that works on instances where nothing has."""
+
+    # The surrogate
+    window: int = 800
+    """It is fitted to the runs of so many of the latest configurations."""
+    linear_shares: tuple[float, float] = (0.7, 0.97)
+    """For the goal "mean", the share of the gaps that count in full: early in the search, and late."""
+    prior: tuple[float, ...] = (0.3, 0.1, 0.03, 0.003, 0.05, 1.0)
+    """The variances of the smooth, rough, trend and private parts and of the noise, and the axes' weight."""
+    prior_spread: float = 1.1
+    """The standard deviation of their logarithms."""
+    steps_from_prior: int = 12
+    """The steps of a first fit of the hyperparameters. Later fits go on from there, in fewer."""
+    stride: float = 0.25
+
+    # Proposals
+    cloud_share: float = 0.6
+    """The share of the proposals that come from the cloud. The others come from Thompson sampling."""
+    cloud_cost: float = 2.0
+    """A configuration of the cloud is expected to trail the centre by this many times a run's noise."""
+    optimism: float = 0.3
+    """The standard deviations by which the cloud favours what is uncertain."""
+    caution: float = 0.4
+    """The standard deviations that count against a move of the centre."""
+    final_cautions: tuple[float, ...] = (0.2, 0.8)
+    """The same for each optimum that enters the final race."""
+    edge_risk: float = 3.0
+    """The cost of a value at the end of its range, in standard errors of the mean of all runs."""
+    climbs: int = 3
+    candidates: int = 160
+    """Thompson sampling chooses among so many rows."""
+    random_share: float = 0.15
+    """The share of those that are drawn from anywhere. The others lie near the best `parents`."""
+    parents: int = 8
+    idle_share: float = 0.1
+    """An axis is idle while its weight in the surrogate is below this share of the largest."""
+
+    # Plain Optuna studies
+    startup_trials: int = 10
+    """So many first trials are random."""
+    most_modelled: int = 200
+    """Of more trials than this, half as many of the best and of the latest are used."""
+    least_cases: int = 2
+    """No trial is stopped before it has shared so many cases with the leader."""
+
+
+DEFAULT_PARAMS = SearchParams()

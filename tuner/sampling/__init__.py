@@ -1,0 +1,1 @@
+"""Which configurations to try: `RaceSampler`, its kinds of proposal, and the other samplers."""

@@ -1,0 +1,39 @@
+"""What all kinds of proposal have in common.
+
+Proposals are rows of the unit cube. Unlike a position, a row also has a value for an inactive parameter.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from tuner.history.runs import Flags, Floats
+from tuner.surrogates.posterior import Posterior
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What a proposal may draw on.
+
+    Attributes:
+        spread: Whether parameters that seem not to matter keep being varied over their whole range.
+        is_final: Whether it is for the final race, which keeps well away from failures.
+    """
+
+    posterior: Posterior
+    rng: np.random.Generator
+    spread: bool = True
+    is_final: bool = False
+
+    def usable(self, rows: Floats) -> tuple[Floats, Flags]:
+        """The positions of `rows`, and which are neither forbidden nor likely to fail."""
+        positions, allowed = self.posterior.encoding.snap(rows)
+        return positions, allowed & ~self.posterior.hazards.risky(positions, cautious=self.is_final)
+
+
+class Proposal(Protocol):
+    """A kind of proposal."""
+
+    def __call__(self, situation: Situation, centre: Floats, count: int) -> Floats:
+        """Up to `count` usable rows, the best first. `centre` is the row that the surrogate likes best."""

@@ -1,0 +1,1 @@
+"""The copy of a tuning's trials that Optuna's tools open."""
