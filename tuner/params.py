@@ -38,7 +38,11 @@ class SearchParams:
     caution_factor: int = 10
     """Until `few_instances` are known, waves are sized for this many times fewer runs."""
     slack: float = 2.0
-    """With capping, a run may take this many times as long as the pacemakers did."""
+    """With capping, a run may take at least this many times as long as the pacemakers did."""
+    slack_deviations: float = 2.2
+    """It may also take so many standard deviations longer, on a log scale."""
+    slack_runs: int = 100
+    """That deviation is estimated from so many of the latest runs."""
     pacemakers: int = 3
     """How many of the latest pacemakers on an instance set its bound."""
 
@@ -50,6 +54,21 @@ class SearchParams:
     # The final race
     final_share: float = 0.15
     """The most of the whole budget that it takes."""
+    final_factor: float = 1.2
+    """Its share is this factor over the cube root of the budget."""
+    looks: tuple[float, ...] = (0.25, 0.5)
+    """After these shares of its cases, the finalists that are clearly behind leave it."""
+    first_look: int = 6
+    """Nobody leaves after fewer cases."""
+    drop_level: float = 0.01
+    """The one-sided level of the paired t test by which a finalist other than the default leaves."""
+    look_risk: float = 0.1
+    """The share of the risk in the interval against the default that each look uses up."""
+    tie_errors: float = 1.0
+    """Among finalists within so many standard errors of the best, the surrogate decides."""
+    check_share: float = 0.05
+    cheap_check: int = 40
+    """Unless runs fail, the winner's check may take that share of the budget, or else so many runs."""
     dominant: float = 2
     """An instance with this many times its even share of the search is never left out of it."""
     first_hazards: int = 3
@@ -70,12 +89,14 @@ class SearchParams:
     """It is fitted to the runs of so many of the latest configurations."""
     linear_shares: tuple[float, float] = (0.7, 0.97)
     """For the goal "mean", the share of the gaps that count in full: early in the search, and late."""
-    prior: tuple[float, ...] = (0.3, 0.1, 0.03, 0.003, 0.05, 1.0)
-    """The variances of the smooth, rough, trend and private parts and of the noise, and the axes' weight."""
+    prior: tuple[float, ...] = (0.3, 0.1, 0.03, 0.3, 0.003, 0.05, 1.0)
+    """The variances of the smooth, rough, trend, pair and private parts and the noise, and the axes' weight."""
     prior_spread: float = 1.1
     """The standard deviation of their logarithms."""
     steps_from_prior: int = 12
     """The steps of a first fit of the hyperparameters. Later fits go on from there, in fewer."""
+    warp: float = 0.0
+    """How far the ends of a range are stretched, from 0 for not at all to 1 for an arcsine."""
     stride: float = 0.25
 
     # Proposals
@@ -92,6 +113,8 @@ class SearchParams:
     edge_risk: float = 3.0
     """The cost of a value at the end of its range, in standard errors of the mean of all runs."""
     climbs: int = 3
+    pair_moves: int = 400
+    """A climb also tries up to so many changes of two categorical axes at once."""
     candidates: int = 160
     """Thompson sampling chooses among so many rows."""
     random_share: float = 0.15

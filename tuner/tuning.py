@@ -38,6 +38,7 @@ from tuner.storage.database import Database
 from tuner.storage.stored_study import StoredStudy
 from tuner.surrogates.encoding import Encoding, Points
 from tuner.surrogates.gaussian_process import one_thread
+from tuner.surrogates.posterior import Posterior
 from tuner.surrogates.setup import Setup
 
 FIRST_RUNS, FIRST_INSTANCES = 12, 3
@@ -198,11 +199,14 @@ class Tuning:
             self._fail("every configuration was rejected", runs)
         history.forget_capped()
         self._race = FinalRace(
-            posterior, self._points, history, self._budget, finalists, relative=self._relative
+            posterior, self._points, history, self._budget, finalists, plan, relative=self._relative
         )
-        for deal in self._race.steps(plan):
+        for deal in self._race.steps(self._report):
             yield deal
             yield len(history)
+
+    def _report(self) -> Posterior:
+        return self._trials.report(self._history.runs(len(self._history)), self._history.errors, is_late=True)
 
     def _conclude(self) -> Tuned:
         history, race, values = self._history, self._race, self._search.values
@@ -210,7 +214,7 @@ class Tuning:
         runs = history.runs(len(history))
         if race.winner is None:
             self._fail("no finalist worked", race.final.runs if race.final else runs)
-        posterior = self._trials.report(runs, history.errors, is_late=True)
+        posterior = self._report()
         searched = values.update(posterior)
         finalists = values.of_finalists(race.final.values if race.final else {}, race.winner)
         self._trials.finish(searched | finalists, race.winner)

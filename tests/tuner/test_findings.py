@@ -4,8 +4,8 @@ from scipy import stats
 
 from solvers.space import Parameter, Space
 from tests.tuner.targets import SPACE
-from tuner.findings.versus_default import difference
 from tuner.findings.warnings import edge_warnings
+from tuner.racing.interval import difference
 from tuner.surrogates.encoding import Encoding
 
 

@@ -6,21 +6,26 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
+from solvers.space import Parameter, Space
 from tests.tuner.targets import SPACE, regret, table
 from tuner.history.scores import Scores
 from tuner.params import DEFAULT_PARAMS
 from tuner.surrogates import gaussian_process as module
 from tuner.surrogates.encoding import Encoding
-from tuner.surrogates.features import Features
+from tuner.surrogates.features import CHOICE, Features
 
-ENCODING = Encoding(SPACE)
-DEFAULT = ENCODING.encode(SPACE.defaults()).position
+CHOICES = (
+    Parameter("kind", "categorical", values=tuple("abc"), default="a"),
+    Parameter("detail", "categorical", values=tuple("wxyz"), default="w", condition='kind != "b"'),
+)
+ENCODING = Encoding(Space((*SPACE.parameters, *CHOICES)))
+DEFAULT = ENCODING.encode(ENCODING.space.defaults()).position
 
 
 @pytest.fixture(scope="module")
 def fitted():
     rng = np.random.default_rng(0)
-    points = list(ENCODING.decode(rng.random((20, 5))))
+    points = list(ENCODING.decode(rng.random((20, 7))))
     trial, case = np.concatenate([rng.permutation(20), rng.integers(20, size=20)]), np.arange(40) // 5
     score = np.array([regret(points[each].parameters) for each in trial]) + 0.1 * rng.normal(size=40)
     scores, weights = Scores(table(trial, case % 3, score, case)), 0.5 + case % 3
@@ -30,12 +35,17 @@ def fitted():
 
 
 def kernel(logs, positions):
-    (signal, rough, trend), weights = np.exp(logs[:3]), np.exp(logs[module.WEIGHTS :])
-    features = Features(ENCODING, DEFAULT)
+    (signal, rough, trend, pairs), weights = np.exp(logs[:4]), np.exp(logs[module.WEIGHTS :])
+    features = Features(ENCODING, DEFAULT, DEFAULT_PARAMS.warp)
     smooth, cosines, trends = features.of(positions)
     distance = (smooth[:, None] - smooth) ** 2 @ weights[features.smooth_axes]
     additive = (cosines[:, None] * cosines) @ weights[features.rough_axes]
-    return signal * np.exp(-distance / 2) + rough * additive + trend * trends @ trends.T
+    alike = 0
+    for axis in np.flatnonzero(ENCODING.unordered):
+        column, active = positions[:, axis], ~np.isnan(positions[:, axis])
+        same = (column[:, None] == column) - np.outer(active, active) / ENCODING.levels[axis]
+        alike += CHOICE**2 * weights[axis] * same
+    return signal * np.exp(-distance / 2) + rough * additive + trend * trends @ trends.T + pairs * alike**2
 
 
 def textbook(fitted, logs):
@@ -63,8 +73,8 @@ def test_the_posterior_equals_the_textbook_one(fitted):
 def test_gaps_to_an_origin_equal_the_textbook_ones(fitted, share_changed):
     model, positions, scores, _ = fitted
     rng = np.random.default_rng(1)
-    origin = rng.random(5)
-    rows = np.where(rng.random((60, 5)) < share_changed, rng.random((60, 5)), origin)
+    origin = rng.random(7)
+    rows = np.where(rng.random((60, 7)) < share_changed, rng.random((60, 7)), origin)
     new = ENCODING.snap(np.vstack([origin, rows]))[0]
     joint, inverse = (
         kernel(model.logs, np.vstack([new, positions])),

@@ -6,7 +6,6 @@ import numpy as np
 from optuna.trial import FrozenTrial
 
 from tuner.findings.importance import importance, optuna_importance
-from tuner.findings.versus_default import versus_default
 from tuner.findings.warnings import failures, race_warnings
 from tuner.history.run_history import RunHistory
 from tuner.history.scores import Scores
@@ -50,7 +49,7 @@ def summarise(
         default=setup.default.parameters if setup.default else None,
         history=tuple(dict(zip(spent, (estimates - estimates[-1] + score).tolist(), strict=True)).items()),
         importance=importance(setup.encoding, surrogate, rng),
-        versus_default=None if history.deterministic else versus_default(race, setup.default),
+        versus_default=None if history.deterministic else race.finalists.versus_default(winner),
         warnings=(*race_warnings(setup, race, winner), *_budget_warnings(search.budget, untried, seconds)),
         failures=failures(race.points, history, runs),
         failed_runs=int(runs.failed.sum()),

@@ -22,7 +22,7 @@ MOST_FAILURES = 10
 def race_warnings(setup: Setup, race: FinalRace, winner: int) -> Iterator[str]:
     """On failures, on values at an edge, and on what the final race could not confirm."""
     final, instances = race.final, setup.instances
-    for number in race.finalists if final else ():
+    for number in race.finalists.entered if final else ():
         failed, made = final.failures(number) if final else (0, 0)
         if failed and number == winner:
             yield f"The winner failed in {failed} of its {made} final runs. Its score leaves those out."
@@ -45,7 +45,7 @@ def race_warnings(setup: Setup, race: FinalRace, winner: int) -> Iterator[str]:
         yield f"No configuration worked on {broken} of the {instances} training instances."
     if final is None:
         yield "The budget left no room for a final race, so the result has not been confirmed on fresh seeds."
-    elif winner not in race.finalists and not race.is_exact:
+    elif winner not in race.finalists.entered and not race.is_exact:
         yield (
             "All finalists were rejected or failed. The result is the best configuration that never was, "
             "but it has not been confirmed in the final race."

@@ -1,13 +1,14 @@
 """The end of a tuning: the final race, and then the check of its winner on all other instances."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from tuner.history.run_history import RunHistory
-from tuner.history.runs import Integers, Runs
+from tuner.history.runs import Runs
 from tuner.racing.budget import Budget
+from tuner.racing.finalists import Finalists
 from tuner.racing.plan import Plan
 from tuner.racing.ranking import Ranking, mean_score
 from tuner.racing.run_queue import Deal
@@ -28,9 +29,10 @@ def best_known(posterior: Posterior, runs: Runs) -> list[int]:
 class FinalRace:
     """Decides the last runs in `steps`, each from the outcomes of all before it.
 
+    The default is the last of `finalists`, if it is among them.
+
     Attributes:
-        finalists: The default is the last, if it is among them.
-        final: How they rank, once their race is over.
+        final: How the finalists rank, once their race is over.
         winner: None if nothing worked.
     """
 
@@ -41,6 +43,7 @@ class FinalRace:
         history: RunHistory,
         budget: Budget,
         finalists: Sequence[int],
+        plan: Plan,
         *,
         relative: bool,
     ) -> None:
@@ -50,7 +53,9 @@ class FinalRace:
             history,
             budget,
         )
-        self.points, self.finalists = points, list(finalists)
+        self.points, self._plan, setup = points, plan, posterior.setup
+        default = finalists[-1] if setup.default and points[finalists[-1]].key == setup.default.key else None
+        self.finalists = Finalists(finalists, default, plan.final_cases, setup.goal, setup.params)
         self._positions = posterior.encoding.stack(points)
         self._start = 0 if history.deterministic else len(history)
         self._searched, self._relative = len(history), relative
@@ -59,17 +64,17 @@ class FinalRace:
         self.winner: int | None = None
         self._update()
 
-    def steps(self, plan: Plan) -> Iterator[Deal]:
-        """What to run next. It is resumed once all of that has been told."""
-        cases = yield from self._race_finalists(plan)
-        self._update()
-        runs = self._runs[self._start :]
-        runs = runs[np.isin(runs.trial, self.finalists) & np.isin(runs.instance, cases) & ~runs.capped]
+    def steps(self, learn: Callable[[], Posterior]) -> Iterator[Deal]:
+        """What to run next. It is resumed once all of that has been told. `learn` fits all runs so far."""
+        instances = self._instances()
+        race = self._fill_gaps(instances) if self._history.deterministic else self._race(instances)
+        runs = self._final_runs((yield from race))
         crashes_alone = runs.failed.all() and not runs.rejected.any()
         if len(runs) and not (crashes_alone and np.isin(runs.instance, self.hazards.barren).all()):
-            self.final = Ranking(self.finalists, runs, self._posterior.setup.goal, self.rejected)
+            self.final = self.finalists.judge(runs, self.rejected)
             if crashes_alone:
                 return  # The solver has stopped working.
+            self.finalists.break_tie(learn().ranking)
         checked = []
         for candidate in self._candidates():
             checked.append(candidate)
@@ -136,7 +141,7 @@ class FinalRace:
         """What one run of each of `trials` is expected to cost. One that has not run is like a leader."""
         runs, prices = self._runs, self._budget.prices(self._runs)
         pools = [(runs.trial == trial) & ~runs.capped for trial in trials]
-        like = np.isin(runs.trial, [*self.finalists, *self._posterior.ranking[:20]]) & ~runs.capped
+        like = np.isin(runs.trial, [*self.finalists.entered, *self._posterior.ranking[:20]]) & ~runs.capped
         usual = prices[like].mean() if like.any() else prices.mean()
         return max(sum((prices[own].sum() + usual) / (own.sum() + 1) for own in pools), 1e-300)
 
@@ -151,65 +156,78 @@ class FinalRace:
         each = np.maximum(each, prices[list(instances)] * len(trials) / 2)
         return list(instances[: int((each.cumsum() <= self._budget.left(self._runs)).sum())])
 
-    def _race_finalists(self, plan: Plan) -> Generator[Deal, None, Integers]:
-        instances = self._instances()
-        if self._history.deterministic:
-            return (yield from self._complete_finalists(instances, plan))
-        dealt = 0
-        while (cases := self._next_cases(plan, dealt, len(instances))) > 0:
-            wanted = [instances[case % len(instances)] for case in range(dealt, dealt + cases)]
-            if not (wanted := self._in_time(self.finalists, wanted)):
-                break
-            yield Deal(self.finalists, wanted)
-            dealt += len(wanted)
-            self._update()
-        return np.array(instances[:dealt])
+    def _final_runs(self, instances: Sequence[int]) -> Runs:
+        runs = self._runs[self._start :]
+        return runs[
+            np.isin(runs.trial, self.finalists.entered) & np.isin(runs.instance, instances) & ~runs.capped
+        ]
 
-    def _next_cases(self, plan: Plan, dealt: int, instances: int) -> int:
+    def _stage(self, done: list[int], instances: Sequence[int]) -> Iterator[Deal]:
+        """Run the finalists on `instances`, but no further than the next look. `done` gets those run."""
+        finalists = self.finalists
+        instances = instances[: finalists.looks[0] - len(done)] if finalists.looks else instances
+        yield Deal(finalists.staying, instances)
+        done += instances
+        self._update()
+        if finalists.looks[:1] == [len(done)]:
+            finalists.look(self._final_runs(done), self.rejected)
+
+    def _race(self, instances: list[int]) -> Generator[Deal, None, list[int]]:
+        """Race on fresh cases. What a finalist that leaves would have spent goes to the others."""
+        done: list[int] = []
+        while not self.finalists.is_decided and (cases := self._next_cases(len(done), len(instances))) > 0:
+            wanted = [instances[case % len(instances)] for case in range(len(done), len(done) + cases)]
+            if not (wanted := self._in_time(self.finalists.staying, wanted)):
+                break
+            yield from self._stage(done, wanted)
+        return done
+
+    def _next_cases(self, dealt: int, instances: int) -> int:
         """Runs are spent at once. Time is spent in steps, since its price is only an estimate."""
-        affordable = self._affordable(self.finalists)
-        if self._budget.seconds is None and dealt:
-            return 0
+        plan, staying = self._plan, self.finalists.staying
+        affordable = self._affordable(staying)
         if plan.check:
             spare = plan.check - (instances - plan.final_cases)
             for cases in range(min(affordable, instances), 0, -1):
                 check = max(instances - dealt - cases, 0) + spare
-                if cases + check / len(self.finalists) <= affordable:
+                if cases + check / len(staying) <= affordable:
                     affordable = cases if dealt + cases < instances else affordable
                     break
             else:
                 affordable = 0 if dealt else min(affordable, 1)
-        return (
-            affordable
-            if self._budget.seconds is None
-            else min(affordable // 2, max(instances - dealt, dealt))
-        )
+        if self._budget.seconds is None:
+            return affordable
+        return min(affordable // 2, max(instances - dealt, dealt))
 
-    def _complete_finalists(self, instances: list[int], plan: Plan) -> Generator[Deal, None, Integers]:
-        """Fill the finalists' gaps on the same instances, and those of more leaders if the budget lasts."""
-        left, has_met = self._affordable(self.finalists[:1]), self._history.has_met
+    def _fill_gaps(self, instances: list[int]) -> Generator[Deal, None, list[int]]:
+        """Race a deterministic solver on the same instances, with more leaders if the budget lasts."""
+        entered, plan, has_met = self.finalists.entered, self._plan, self._history.has_met
+        left = self._affordable(entered[:1])
 
         def gaps(trials: Sequence[int], cases: Sequence[int]) -> int:
             return sum(not has_met(trial, instance) for trial in trials for instance in cases)
 
-        cases = instances
-        if gaps(self.finalists, cases) > left:
-            cases = instances[: max(min(plan.final_cases, (left - plan.check) // len(self.finalists)), 0)]
+        cases, done = instances, list[int]()
+        if gaps(entered, cases) > left:
+            cases = instances[: max(min(plan.final_cases, (left - plan.check) // len(entered)), 0)]
         else:
-            left -= gaps(self.finalists, cases)
+            left -= gaps(entered, cases)
             for trial in self._posterior.ranking:
-                if trial not in self.finalists and (needed := gaps([trial], cases)) <= left:
-                    self.finalists.insert(0, trial)
+                if trial not in entered and (needed := gaps([trial], cases)) <= left:
+                    entered.insert(0, trial)
                     left -= needed
-        yield Deal(self.finalists, cases)
-        return np.array(cases)
+        while len(done) < len(cases) and not self.finalists.is_decided:
+            yield from self._stage(done, cases[len(done) :])
+        return done
 
     def _candidates(self) -> Iterator[int]:
         """The finalists in order, and then others that never failed, ever further from those that did."""
         yield from self.final.order if self.final else best_known(self._posterior, self._runs)[:1]
         failed = set(self._runs.trial[self._runs.failed].tolist())
         others = [
-            trial for trial in self._posterior.ranking if trial not in failed and trial not in self.finalists
+            trial
+            for trial in self._posterior.ranking
+            if trial not in failed and trial not in self.finalists.entered
         ]
         positions = np.nan_to_num(self._positions, nan=-1)
         while others:

@@ -41,16 +41,30 @@ class Plan:
 
 
 def plan_for(
-    runs: int, instances: int = 1, *, deterministic: bool = False, params: SearchParams = DEFAULT_PARAMS
+    runs: int,
+    instances: int = 1,
+    *,
+    deterministic: bool = False,
+    has_failures: bool = False,
+    params: SearchParams = DEFAULT_PARAMS,
 ) -> Plan:
-    """Divide `runs`. If there are 3 or more for each instance, the winner gets to run on all instances."""
-    reserved = max(round(min(params.final_share, 1.2 / runs ** (1 / 3)) * runs), min(2 * (runs // 6), 12), 2)
+    """Divide `runs`.
+
+    If there are 3 or more for each instance, the winner gets to run on all instances, provided that this is
+    cheap, or that the search `has_failures` to give a reason for it.
+    """
+    reserved = max(
+        round(min(params.final_share, params.final_factor / runs ** (1 / 3)) * runs),
+        min(2 * (runs // 6), 12),
+        2,
+    )
     finalists = 2 if reserved < 15 else 3 if reserved < 100 else 4
     cases, check = reserved // finalists, 0
     if cases >= 0.8 * instances:
         cases = instances if deterministic else max(round(cases / instances), 1) * instances
     elif 3 * instances <= runs:
         check = instances - cases + (2 * finalists if runs >= 100 else 0)
+        check *= has_failures or check <= max(params.check_share * runs, params.cheap_check)
     search = runs - finalists * cases - check
     width = min(
         search,

@@ -79,7 +79,10 @@ class Search:
     def plan(self, runs: int) -> Plan:
         """How a budget of so many runs is divided."""
         instances, deterministic = self._setup.instances, self._history.deterministic
-        return plan_for(runs, instances, deterministic=deterministic, params=self._params)
+        has_failures = self._trials.posterior is not None and bool(self._trials.posterior.runs.failed.any())
+        return plan_for(
+            runs, instances, deterministic=deterministic, has_failures=has_failures, params=self._params
+        )
 
     def learn(self, runs: Runs, *, is_late: bool) -> Posterior:
         """Report the new ones of all `runs` so far, and end the trials that the pruner stops."""

@@ -9,6 +9,7 @@ from tuner.surrogates.posterior import Posterior
 
 FEW_AXES = 40
 """In a wider space, a climb goes on with only so many of the axes on which its first step gained."""
+BEST_PAIRS = 4
 FRACTIONS = (1, 0.5, 0.2)
 
 
@@ -26,6 +27,7 @@ def climb(situation: Situation, starts: Floats, caution: float) -> Floats:
             for fraction in FRACTIONS:
                 step = np.where(ordered, row + fraction * (moved - row), moved)
                 tried += [step, step + ordered * 0.7 * (row - before)]
+        tried += list(_pair_moves(situation, row))
         before, row = row, _best(situation, np.array(tried).clip(0, 1), row, caution)
         if np.array_equal(row, before) or not searched.size:
             break
@@ -48,6 +50,28 @@ def _single_moves(situation: Situation, row: Floats, axes: Integers) -> tuple[In
         deviation = posterior.surrogate.gaps(positions[best], origin)[1]
         best = best[(gap[best] / (deviation + 1e-9)).round(6).argsort(kind="stable")]
     return profile.axes[best], profile.values[best]
+
+
+def _pair_moves(situation: Situation, row: Floats) -> Floats:
+    """The best few rows that differ from `row` in two choices. Neither change need gain by itself."""
+    posterior = situation.posterior
+    encoding, most, origin = (
+        posterior.encoding,
+        posterior.params.pair_moves,
+        posterior.encoding.snap(row[None])[0][0],
+    )
+    active = np.flatnonzero(encoding.unordered & ~np.isnan(origin))
+    if len(active) < 2 or not most:
+        return np.empty((0, len(row)))
+    rng, weights = situation.rng, posterior.surrogate.weights[active].round(9) + 1e-9
+    axes = active[rng.choice(len(active), (most, 2), p=weights / weights.sum())]
+    levels = encoding.levels[axes]
+    rows = np.tile(row, (most, 1))
+    rows[np.arange(most)[:, None], axes] = (origin[axes] + rng.integers(1, levels) / levels) % 1
+    positions, allowed = situation.usable(rows)
+    gap = np.where(allowed, posterior.surrogate.gaps(positions, origin, spread=False)[0], np.inf).round(9)
+    gains, best = np.unique(gap, return_index=True)
+    return rows[best[gains < 0][:BEST_PAIRS]]
 
 
 def _edge_risk(posterior: Posterior, values: Floats, axes: Integers) -> Floats:

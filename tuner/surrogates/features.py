@@ -29,9 +29,11 @@ class Features:
 
     Attributes:
         smooth_axes: The axis of each column of the smooth block. `rough_axes` likewise.
+        choice_columns: The columns of the smooth block that belong to categorical axes.
+        has_pairs: Whether there are two such axes.
     """
 
-    def __init__(self, encoding: Encoding, default: Floats | None = None) -> None:
+    def __init__(self, encoding: Encoding, default: Floats | None = None, warp: float = 0) -> None:
         self._unordered, self._levels = encoding.unordered, encoding.levels
         axes = np.arange(len(encoding.axes))
         self._default = np.full(len(axes), np.nan) if default is None else default
@@ -39,6 +41,20 @@ class Features:
         self.rough_axes = axes.repeat(np.where(self._unordered, self._levels, COSINES + 1))
         self._widths = len(self.smooth_axes), len(self.rough_axes), 2
         self._starts = self.smooth_axes.searchsorted(axes), self.rough_axes.searchsorted(axes)
+        self.choice_columns = np.flatnonzero(self._unordered[self.smooth_axes])
+        self.has_pairs, self._warp = self._unordered.sum() > 1, warp
+
+    def contrasts(self, smooth: Floats) -> Floats:
+        """The `choice_columns` of a smooth block, less the mean of each axis's columns."""
+        choices, levels = smooth[:, self.choice_columns], self._levels[self._unordered]
+        return choices - (np.add.reduceat(choices, levels.cumsum() - levels, axis=1) / levels).repeat(
+            levels, 1
+        )
+
+    def contrast_lengths(self, positions: Floats, weights: Floats) -> Floats:
+        """The squared length of each position's contrasts, when the axes have these `weights`."""
+        each = CHOICE**2 * weights[self._unordered] * (1 - 1 / self._levels[self._unordered])
+        return ~np.isnan(positions[:, self._unordered]) @ each
 
     def of(self, positions: Floats) -> list[Floats]:
         """The blocks, with a row for each position."""
@@ -63,7 +79,10 @@ class Features:
         choice, number, off = active & unordered, active & ~unordered, ~active & ~unordered
         level = (values[choice] * self._levels[axes[choice]]).astype(np.int64)
         blocks: list[Any] = []
-        numerics = STRETCH * (values[number, None] - 0.5), _cosines(values[number])
+        warped = values[number] + self._warp * (
+            np.arcsin(values[number].clip(0, 1) ** 0.5) * 2 / np.pi - values[number]
+        )
+        numerics = STRETCH * (warped[:, None] - 0.5), _cosines(warped)
         for starts, width, numeric in zip(self._starts, self._widths, numerics, strict=False):
             size, first = numeric.shape[1], starts[axes]
             columns = (

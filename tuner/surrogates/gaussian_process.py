@@ -5,6 +5,7 @@ only differences within a case inform f, as in a race. The covariance of f is th
 
 - a smooth part, exp(-sum over axes of weight * distance^2 / 2), in which parameters interact;
 - a rough part, which is a sum of one effect for each parameter, scaled by the same weights;
+- a part for pairs of choices: the square of a linear kernel on the categorical axes, with those weights too;
 - two trends that all parameters share: the distance from the default, and from the middle of the ranges;
 - a private term that lets a configuration differ from its neighbours.
 
@@ -31,7 +32,7 @@ from tuner.surrogates.reliability import reliability
 
 CASE_PRECISION = 0.01
 """The prior precision of a case effect, relative to that of the noise: next to none."""
-SMOOTH, ROUGH, TREND, PRIVATE, NOISE, WEIGHTS = range(6)
+SMOOTH, ROUGH, TREND, PAIRS, PRIVATE, NOISE, WEIGHTS = range(7)
 IMPUTATIONS = 6
 
 
@@ -42,7 +43,7 @@ class GaussianProcess:
         self, encoding: Encoding, default: Floats | None = None, params: SearchParams = DEFAULT_PARAMS
     ) -> None:
         self._params, prior = params, params.prior
-        self._features = Features(encoding, default)
+        self._features = Features(encoding, default, params.warp)
         axes = len(encoding.axes)
         self._prior = np.log([*prior[:WEIGHTS], *[prior[WEIGHTS] / max(axes, 1)] * axes])
         self.logs = self._prior.copy()
@@ -108,6 +109,10 @@ class GaussianProcess:
         cross += self.logs[SMOOTH] - distance
         np.exp(cross, out=cross)
         cross -= signal * np.exp(-distance)
+        pair_prior = 0
+        if self._features.has_pairs:
+            pair_cross, pair_prior = self._pair_gaps(positions, origin, smooth, base_smooth)
+            cross += pair_cross
         if not spread:
             linear = rough @ (self._alpha @ seen_rough) + trend @ (self._alpha @ seen_trend)
             return cross @ self._alpha + linear, np.zeros(len(positions))
@@ -115,7 +120,7 @@ class GaussianProcess:
         prior = (
             -2 * signal * np.expm1(-length / 2) + (rough * rough).sum(axis=1) + (trend * trend).sum(axis=1)
         )
-        return cross @ self._alpha, self._deviation(prior, cross)
+        return cross @ self._alpha, self._deviation(prior + pair_prior, cross)
 
     def draws(self, positions: Floats, count: int, rng: np.random.Generator) -> Floats:
         """`count` plausible rows of losses at `positions`."""
@@ -125,6 +130,18 @@ class GaussianProcess:
         jitter = 1e-8 * prior.diagonal().max() * np.eye(len(positions))
         root = np.linalg.cholesky(prior - explained.T @ explained + jitter)
         return cross @ self._alpha + rng.standard_normal((count, len(positions))) @ root.T
+
+    def _pair_gaps(
+        self, positions: Floats, origin: Floats, change: Any, base: Floats
+    ) -> tuple[Floats, Floats]:
+        """What the pairs add to the covariance of gaps with the seen configurations, and to their variance."""
+        features, signal = self._features, np.exp(self.logs[PAIRS])
+        own = features.contrasts(base)[0]
+        change = change[:, features.choice_columns]
+        moved, at_origin = change @ self._contrasts.T, self._contrasts @ own
+        lengths = features.contrast_lengths(np.vstack([origin, positions]), self.weights)
+        prior = lengths[1:] ** 2 + lengths[0] ** 2 - 2 * (lengths[0] + change @ own) ** 2
+        return signal * moved * (moved + 2 * at_origin), signal * prior
 
     def _scaled(self, positions: Floats) -> list[Floats]:
         return self._scale(self._features.of(positions))
@@ -139,7 +156,11 @@ class GaussianProcess:
         return np.exp(exponent, out=exponent)
 
     def _between(self, first: list[Floats], second: list[Floats]) -> Floats:
-        return self._smooth(first[0], second[0]) + first[1] @ second[1].T + first[2] @ second[2].T
+        between = self._smooth(first[0], second[0]) + first[1] @ second[1].T + first[2] @ second[2].T
+        if self._features.has_pairs:
+            alike = self._features.contrasts(first[0]) @ self._features.contrasts(second[0]).T
+            between += np.exp(self.logs[PAIRS]) * alike**2
+        return between
 
     def _whitened(self, cross: Floats) -> Floats:
         return blas.dtrsm(1.0, self._root, cross.T, lower=True)
@@ -174,6 +195,10 @@ class GaussianProcess:
         smooth, *linear = self._seen = self._scale(self._blocks)
         self._shared, columns = self._smooth(smooth, smooth), np.hstack(linear)
         self._covariance = self._shared + columns @ columns.T
+        if features.has_pairs:
+            self._contrasts = features.contrasts(smooth)
+            self._alike = self._contrasts @ self._contrasts.T
+            self._covariance += np.exp(self.logs[PAIRS]) * self._alike * self._alike
         self._covariance.flat[:: len(smooth) + 1] += np.exp(self.logs[PRIVATE])
         self._root = _cholesky(self._covariance + np.exp(self.logs[NOISE]) * self._error)
         self._alpha = lapack.dpotrs(self._root, self._effects, lower=True)[0]
@@ -197,11 +222,17 @@ class GaussianProcess:
         shared, axes = surprise * self._shared, len(self.logs) - WEIGHTS
         by_smooth = np.einsum("ij,ij->j", shared @ smooth, smooth) - shared.sum(axis=1) @ smooth**2
         by_rough = np.einsum("ij,ij->j", surprise @ rough, rough)
+        by_pairs = np.zeros(1)
+        if features.has_pairs:
+            paired = np.exp(self.logs[PAIRS]) * (surprise * self._alike) @ self._contrasts
+            by_pairs = np.einsum("ij,ij->j", paired, self._contrasts)
+            by_smooth[features.choice_columns] += 2 * by_pairs
         freedom = len(self._row) - len(self.trials) - len(self._sizes)
         twice = [
             shared.sum(),
             by_rough.sum(),
             np.vdot(surprise @ trend, trend),
+            by_pairs.sum(),
             private * surprise.trace(),
             noise * np.vdot(surprise, self._error) + self._residual / noise - freedom,
             *np.bincount(features.smooth_axes, by_smooth, axes)

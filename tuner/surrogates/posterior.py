@@ -96,11 +96,10 @@ class Posterior:
         return hashlib.sha256(b"".join(each.tobytes() for each in parts)).digest()
 
     def _score(self, runs: Runs) -> Scores:
-        """The losses that suit the goal. Capping hides the slow runs on which a linear loss would rest."""
+        """The losses that suit the goal."""
         if self.setup.goal != "mean":
             return Scores(runs)
-        linear = 0 if runs.capped.any() else self.params.linear_shares[self._is_late]
-        return Scores(runs, linear=linear, relative=True)
+        return Scores(runs, linear=self.params.linear_shares[self._is_late], relative=True)
 
     def _unfitted(self, logs: Floats | None) -> Surrogate:
         default = self.setup.default

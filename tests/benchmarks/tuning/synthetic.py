@@ -75,3 +75,37 @@ class Wide(Synthetic):
 
     def shape(self, offset, costs):
         return self._weights @ offset**2 + costs.sum()
+
+
+class Paired(Synthetic):
+    """Three pairs of choices with five values each. Neither of a pair tells anything without the other."""
+
+    reals, choices, levels = 4, 6, 5
+
+    def draw(self, rng):
+        tables = rng.random((self.choices // 2, self.levels, self.levels))
+        for axis in (1, 2):
+            tables -= tables.mean(axis=axis, keepdims=True)
+        self._tables = 1.5 * (tables - tables.min(axis=(1, 2), keepdims=True))
+
+    def regret(self, parameters):
+        x = np.array([parameters[f"x{i}"] for i in range(self.reals)])
+        picks = [ord(parameters[f"c{i}"]) - ord("a") for i in range(self.choices)]
+        pairs = self._tables[np.arange(len(self._tables)), picks[::2], picks[1::2]]
+        return float(2 * ((x - self.optimum) ** 2).sum() + pairs.sum())
+
+
+class Deceptive(Paired):
+    """In each pair, the best two values are poor with any other partner."""
+
+    levels = 4
+
+    def draw(self, rng):
+        tables = 0.5 + 0.3 * rng.random((self.choices // 2, self.levels, self.levels))
+        for table, (first, second) in zip(
+            tables, rng.integers(self.levels, size=(len(tables), 2)), strict=True
+        ):
+            table[first] += 0.4
+            table[:, second] += 0.4
+            table[first, second] = 0
+        self._tables = tables

@@ -1,12 +1,10 @@
-"""The winner against the default."""
+"""The interval for the difference between two finalists."""
 
 import numpy as np
 from scipy.special import stdtrit
 
 from tuner.history.runs import Floats
-from tuner.racing.final_race import FinalRace
 from tuner.result import Difference
-from tuner.surrogates.encoding import Point
 
 CONFIDENCE = 0.95
 SKEWNESS = 3
@@ -15,16 +13,7 @@ WIDEST = 2.5
 """The interval is at most so many times as wide as Student's. The term overshoots with very few cases."""
 
 
-def versus_default(race: FinalRace, default: Point | None) -> Difference | None:
-    """None unless both took part in the final race."""
-    (*challengers, last), final, winner = race.finalists, race.final, race.winner
-    if final is None or winner not in final.values or default is None or race.points[last].key != default.key:
-        return None
-    failed = sum(final.failures(each)[0] for each in {winner, last})
-    return difference(final.raw_scores(winner), final.raw_scores(last), len(challengers), failed)
-
-
-def difference(tuned: Floats, default: Floats, challengers: int, failed: int = 0) -> Difference:
+def difference(tuned: Floats, default: Floats, challengers: float, failed: int = 0) -> Difference:
     """The paired t interval, widened for the choice among `challengers` (Bonferroni), and for skew.
 
     A few cases mostly miss a long tail, and then look both better and steadier than they are. They cannot
