@@ -2,6 +2,7 @@
 
 The rules are R's, so that irace's files keep their meaning. An inactive parameter is NA (here None),
 which spreads through arithmetic and comparisons, and a number compared with text is compared as text.
+Python's words for logic are taken too, and so is its `None`, which is a choice like any other and not NA.
 """
 
 import math
@@ -19,6 +20,16 @@ Formula = Callable[[Mapping[str, Any]], Vector]
 
 MAX_DEPTH = 200
 MAX_SEQUENCE = 100_000
+
+
+class _Nothing(str):
+    """The choice None. It equals only itself, has no order, and is false. Arithmetic on it gives NA."""
+
+    def __bool__(self) -> bool:
+        return False
+
+
+_NONE = _Nothing("None")
 
 
 class ExpressionError(ValueError):
@@ -50,7 +61,7 @@ class Expression:
     def holds(self, values: Mapping[str, Any]) -> bool:
         """Whether the expression is true. NA is not true."""
         result = self.value(values)
-        if isinstance(result, str):
+        if isinstance(result, str) and result is not _NONE:
             raise ExpressionError(f"{self.text!r} gives the text {result!r}, not TRUE or FALSE")
         return bool(result)
 
@@ -79,9 +90,15 @@ def _text(value: Scalar) -> str:
 
 
 def _number(value: Scalar) -> float:
+    if value is _NONE:
+        return math.nan
     if isinstance(value, str) or value is None:
         raise ValueError(f"{value!r} is text, not a number")
     return float(value)
+
+
+def _truth(value: Scalar) -> bool:
+    return value is not _NONE and bool(_number(value))
 
 
 def _as_numeric(value: Scalar) -> float | None:
@@ -108,11 +125,13 @@ def _each(function: Callable[..., Scalar], *, keep_na: bool = False) -> Callable
 
 
 def _numeric(function: Callable[..., Scalar]) -> Callable[..., Vector]:
-    return _each(lambda *row: function(*map(_number, row)))
+    return _each(lambda *row: None if any(x is _NONE for x in row) else function(*map(_number, row)))
 
 
 def _comparison(compare: Callable[[Any, Any], bool]) -> Callable[..., Vector]:
-    def apply(a: Scalar, b: Scalar) -> bool:
+    def apply(a: Scalar, b: Scalar) -> bool | None:
+        if a is _NONE or b is _NONE:
+            return compare(a is _NONE, b is _NONE) if compare in (operator.eq, operator.ne) else None
         return compare(_text(a), _text(b)) if isinstance(a, str) or isinstance(b, str) else compare(a, b)
 
     return _each(apply)
@@ -120,15 +139,26 @@ def _comparison(compare: Callable[[Any, Any], bool]) -> Callable[..., Vector]:
 
 def _connect(decisive: bool, operands: Vector) -> bool | None:
     """Three-valued "or" (`decisive` is True) and "and" (False)."""
-    if any(x is not None and bool(_number(x)) == decisive for x in operands):
+    if any(x is not None and _truth(x) == decisive for x in operands):
         return decisive
     return None if None in operands else not decisive
 
 
 def _member(items: Vector, table: Vector) -> Vector:
-    if any(isinstance(x, str) for x in items + table):
-        items, table = (tuple(x if x is None else _text(x) for x in side) for side in (items, table))
-    return tuple(item in table for item in items)
+    as_text = any(isinstance(x, str) and x is not _NONE for x in items + table)
+
+    def key(x: Scalar) -> object:
+        return ... if x is _NONE else _text(x) if as_text and x is not None else x
+
+    known = set(map(key, table))
+    return tuple(key(item) in known for item in items)
+
+
+def _within(items: Vector, table: Vector) -> Vector:
+    """Python's `in`. Unlike `%in%`, it is NA for an inactive parameter, as a comparison is."""
+    return tuple(
+        None if item is None else found for item, found in zip(items, _member(items, table), strict=True)
+    )
 
 
 def _sequence(first: Vector, last: Vector) -> Vector:
@@ -164,6 +194,8 @@ def _summary(function: Callable[[list[float]], float]) -> Callable[..., Vector]:
 
 _OR = _each(lambda *row: _connect(True, row), keep_na=True)
 _AND = _each(lambda *row: _connect(False, row), keep_na=True)
+_NOT = _each(lambda x: not _truth(x))
+_COMPARING = 4
 
 # Binding powers follow R's ?Syntax.
 _BINARY: dict[str, tuple[int, Callable[..., Vector]]] = {
@@ -171,6 +203,12 @@ _BINARY: dict[str, tuple[int, Callable[..., Vector]]] = {
     "||": (1, _OR),
     "&": (2, _AND),
     "&&": (2, _AND),
+    "or": (1, _OR),
+    "and": (2, _AND),
+    "in": (4, _within),
+    "not in": (4, lambda items, table: _NOT(_within(items, table))),
+    "is": (4, _comparison(operator.eq)),
+    "is not": (4, _comparison(operator.ne)),
     "==": (4, _comparison(operator.eq)),
     "!=": (4, _comparison(operator.ne)),
     "<": (4, _comparison(operator.lt)),
@@ -189,7 +227,7 @@ _BINARY: dict[str, tuple[int, Callable[..., Vector]]] = {
     "**": (10, _numeric(math.pow)),
 }
 _UNARY: dict[str, tuple[int, Callable[..., Vector]]] = {
-    "!": (3, _numeric(operator.not_)),
+    "!": (3, _NOT),
     "-": (9, _numeric(operator.neg)),
     "+": (9, _numeric(operator.pos)),
 }
@@ -220,10 +258,12 @@ _FUNCTIONS: dict[str, Callable[..., Vector]] = {
     "file.path": _each(lambda *parts: "/".join(map(_text, parts))),
 }
 _CONSTANTS: dict[str, Scalar] = {"TRUE": True, "FALSE": False, "true": True, "false": False}
-_CONSTANTS |= {"NA": None, "Inf": math.inf}
+_CONSTANTS |= {"NA": None, "Inf": math.inf, "True": True, "False": False, "None": _NONE}
+_BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _TOKEN = re.compile(
     r"""\s*(?:
       (?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)L?
+    | (?P<words>(?:not\s+in|is\s+not)(?![\w.]))
     | (?P<name>(?:[^\W\d]|\.)[\w.]*|`[^`]+`)
     | (?P<text>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')
     | (?P<symbol>%[^%\s]*%|\|\||&&|\*\*|<-|[=!<>]=|\S)
@@ -240,7 +280,7 @@ class _Token(NamedTuple):
 def _tokens(text: str) -> Iterator[_Token]:
     for match in _TOKEN.finditer(text):
         kind = str(match.lastgroup)
-        yield _Token(kind, match[kind])
+        yield _Token(kind, " ".join(match[kind].split()) if kind == "words" else match[kind])
     while True:
         yield _Token("end", "")
 
@@ -274,11 +314,16 @@ class _Parser:
     def expression(self, power: int, depth: int) -> Formula:
         if depth > MAX_DEPTH:
             raise ValueError("it is nested too deeply")
-        left = self.operand(depth + 1)
+        left, compared = self.operand(depth + 1), None
         while self.token.text in _BINARY and _BINARY[self.token.text][0] > power:
             binding, function = _BINARY[self.advance().text]
             from_the_right = binding == _BINARY["^"][0]
-            left = _call(function, left, self.expression(binding - from_the_right, depth + 1))
+            right = self.expression(binding - from_the_right, depth + 1)
+            if compared and binding == _COMPARING:  # 1 < x < 5, which R refuses, means what it does in Python
+                left = _call(_AND, left, _call(function, compared, right))
+            else:
+                left = _call(function, left, right)
+            compared = right if binding == _COMPARING else None
         return left
 
     def operand(self, depth: int) -> Formula:
@@ -287,30 +332,35 @@ class _Parser:
             return _constant(float(text))
         if kind == "text":
             return _constant(re.sub(r"\\(.)", r"\1", text[1:-1]))
-        if kind == "name":
+        if text == "not" and (self.token.kind in ("name", "number", "text") or self.token.text in ("(", "!")):
+            text = "!"  # Anywhere else, it is a parameter's name.
+        elif kind == "name":
             return self.call(text, depth) if self.token.text == "(" else self.name(text.strip("`"))
         if text in _UNARY:
             binding, function = _UNARY[text]
             return _call(function, self.expression(binding, depth))
-        if text != "(":
+        if text not in _BRACKETS:
             raise ValueError(f"unexpected {text!r}" if text else "it ends too early")
-        inner = self.expression(0, depth)
-        self.expect(")")
-        return inner
+        items = self.items(_BRACKETS[text], depth)
+        return items[0] if len(items) == 1 else _call(_join, *items)
+
+    def items(self, closing: str, depth: int) -> list[Formula]:
+        items = [self.expression(0, depth)]
+        while self.token.text == ",":
+            self.advance()
+            if self.token.text != closing:
+                items.append(self.expression(0, depth))
+        self.expect(closing)
+        return items
 
     def name(self, name: str) -> Formula:
         if name in _CONSTANTS:
             return _constant(_CONSTANTS[name])
         self.names.add(name)
-        return lambda values: (values.get(name),)
+        return lambda values: (_NONE if (found := values.get(name)) is None and name in values else found,)
 
     def call(self, name: str, depth: int) -> Formula:
         if name not in _FUNCTIONS:
             raise ValueError(f"the function {name}() is not supported; these are: {', '.join(_FUNCTIONS)}")
         self.expect("(")
-        arguments = [self.expression(0, depth)]
-        while self.token.text == ",":
-            self.advance()
-            arguments.append(self.expression(0, depth))
-        self.expect(")")
-        return _call(_FUNCTIONS[name], *arguments)
+        return _call(_FUNCTIONS[name], *self.items(")", depth))

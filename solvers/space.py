@@ -3,15 +3,17 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import KW_ONLY, asdict, dataclass, replace
+from decimal import Decimal
 from typing import Any, cast
 
 from solvers.expressions import ExpressionError, parse_expression
 
-Value = int | float | str | bool
+Value = int | float | str | bool | None
 KINDS = ("integer", "real", "categorical", "ordinal")
+MOST_STEPS = 10**8
 
 
 class ParameterError(ValueError):
@@ -47,11 +49,12 @@ class Parameter:
         kind: "integer", "real", "categorical" or "ordinal".
         low: The least value of a number to tune over. It may be an expression in other parameters.
         high: The greatest such value.
-        values: The choices of a categorical or ordinal parameter.
+        values: The choices of a categorical or ordinal parameter: text, numbers, booleans or None.
         log: Whether the range is searched on a log scale.
-        default: The value to use if none is given.
+        default: The value to use if none is given. A choice None is the default unless another is.
         condition: An expression such as `decoder == "ws"`. The parameter exists only while it holds.
         limits: The least and greatest legal value, where those exceed the tuning range.
+        step: The distance between the values of a number, from `low` on.
     """
 
     name: str
@@ -61,9 +64,10 @@ class Parameter:
     high: float | str | None = None
     values: tuple[Value, ...] = ()
     log: bool = False
-    default: Value | None = None
+    default: Value = None
     condition: str | None = None
     limits: tuple[float, float] | None = None
+    step: float | None = None
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
@@ -84,6 +88,11 @@ class Parameter:
     def is_numeric(self) -> bool:
         """Whether the parameter has a range, not a list of choices."""
         return self.kind in ("integer", "real")
+
+    @property
+    def has_default(self) -> bool:
+        """Whether `default` is a value."""
+        return self.default is not None or None in self.values
 
     @property
     def is_dependent(self) -> bool:
@@ -119,7 +128,18 @@ class Parameter:
             if str(value) in map(str, self.values):
                 hint = " Text, numbers and booleans are different values: check the quotes."
             raise self._error(f"{value!r} is not a choice.{hint}")
-        return self._within(self._number(value), *self.legal_range)
+        number = self._within(self._number(value), *self.legal_range)
+        if self.step is None:
+            return number
+        nearest = self.stepped(round(steps := (number - cast(float, self.low)) / self.step))
+        if not math.isclose(steps, round(steps), abs_tol=1e-7):
+            raise self._error(f"{value!r} is not {self.low!r} plus a multiple of the step {self.step!r}")
+        return nearest
+
+    def stepped(self, steps: int) -> float:
+        """The number so many `steps` above `low`, without the round-off that 3 × 0.1 has."""
+        number = Decimal(repr(self.low)) + steps * Decimal(repr(self.step))
+        return float(number) if self.kind == "real" else int(number)
 
     def _error(self, cause: str, kind: type[ParameterError] = ParameterError) -> ParameterError:
         return kind(f"parameter {self.name!r}: {cause}")
@@ -141,6 +161,8 @@ class Parameter:
     def _settle_range(self) -> None:
         if self.low is None or self.high is None or self.values:
             raise self._error(f"the type {self.kind} takes a low and a high bound, and no list of values")
+        step = self.step
+        object.__setattr__(self, "step", None)
         for side, bound in (("low", self.low), ("high", self.high)):
             if not isinstance(bound, str):
                 object.__setattr__(self, side, self.check(bound) if self.limits else self._number(bound))
@@ -152,15 +174,41 @@ class Parameter:
             width = self.high / self.low if self.log else float(self.high) - self.low
             if math.isinf(width):
                 raise self._error(f"the range {self.low!r} to {self.high!r} is too wide to search")
+        if step is not None:
+            self._settle_step(step)
+
+    def _settle_step(self, step: Any) -> None:
+        """As in Optuna, the range ends at the last step that fits into it."""
+        if self.log or self.is_dependent:
+            raise self._error("a step goes with neither a log scale nor a bound that is an expression")
+        if not _is_finite_number(step) or step <= 0 or (self.kind == "integer" and step != int(step)):
+            raise self._error(
+                f"the step must be a {'whole ' * (self.kind == 'integer')}number above 0, not {step!r}"
+            )
+        object.__setattr__(self, "step", self._number(step))
+        steps = (Decimal(repr(self.high)) - Decimal(repr(self.low))) / Decimal(repr(self.step))
+        if steps > MOST_STEPS or 0 < steps < 1:
+            raise self._error(f"the step {step!r} is too {'large' if steps < 1 else 'small'} for its range")
+        object.__setattr__(self, "high", self.stepped(int(steps + Decimal("1e-9"))))
 
     def _check_choices(self) -> None:
-        if not self.values or self.low is not None or self.high is not None or self.log:
-            raise self._error(f"the type {self.kind} takes a list of values, and no bounds or log scale")
-        for position, value in enumerate(self.values):
+        if (
+            not self.values
+            or self.low is not None
+            or self.high is not None
+            or self.log
+            or self.step is not None
+        ):
+            raise self._error(
+                f"the type {self.kind} takes a list of values, and no bounds, step or log scale"
+            )
+        seen = set()
+        for value in self.values:
             if not isinstance(value, Value) or (isinstance(value, float) and not math.isfinite(value)):
-                raise self._error(f"{value!r} is not text, a finite number or a boolean")
-            if value in self.values[:position]:
+                raise self._error(f"{value!r} is not text, a finite number, a boolean or None")
+            if value in seen:
                 raise self._error(f"the value {value!r} is listed twice")
+            seen.add(value)
 
     def _narrowed(self, domain: Sequence[Any]) -> "Parameter":
         if not domain:
@@ -169,7 +217,7 @@ class Parameter:
             values = tuple(self.check(value) for value in domain)
             if self.kind == "ordinal":
                 values = tuple(sorted(values, key=self.values.index))
-            default = self.default if self.default in (*values, None) else values[0]
+            default = self.default if self.default in values or not self.has_default else values[0]
             return replace(self, values=values, default=default)
         if len(domain) != 2:
             raise self._error(f"a range is [low, high], not {list(domain)!r}")
@@ -193,9 +241,11 @@ class Space:
     def __post_init__(self) -> None:
         object.__setattr__(self, "parameters", tuple(self.parameters))
         object.__setattr__(self, "forbidden", tuple(self.forbidden))
-        for position, parameter in enumerate(self.parameters):
-            if parameter.name in self.names[:position]:
+        seen = set()
+        for parameter in self.parameters:
+            if parameter.name in seen:
                 raise parameter._error("it is defined twice")
+            seen.add(parameter.name)
             self._require(parameter.depends_on, f"parameter {parameter.name!r}: ")
         for rule in self.forbidden:
             with _about("forbidden combination"):
@@ -252,7 +302,7 @@ class Space:
             if not self.is_active(parameter, result):
                 continue
             value = given.get(parameter.name, parameter.default)
-            if value is None:
+            if parameter.name not in given and not parameter.has_default:
                 raise parameter._error("it needs a value, since it has no default")
             if parameter.is_dependent and parameter.limits is None:
                 parameter._within(cast(float, value), *self.bounds(parameter, result))
@@ -291,10 +341,12 @@ class Space:
         parameters = [asdict(p) | {"values": list(p.values)} for p in self.parameters]
         for parameter in parameters:
             del parameter["limits"]
+            if parameter["step"] is None:
+                del parameter["step"]
         return {"parameters": parameters, "forbidden": list(self.forbidden), "digits": self.digits}
 
-    def _require(self, names: Iterable[str], context: str = "") -> None:
-        for name in sorted(set(names) - set(self.names)):
+    def _require(self, names: Collection[str], context: str = "") -> None:
+        for name in sorted(set(names) - set(self.names)) if names else ():
             raise ParameterError(f"{context}unknown parameter {name!r}.{suggest(name, self.names)}")
 
 

@@ -90,7 +90,7 @@ class SearchParams:
     linear_shares: tuple[float, float] = (0.7, 0.97)
     """For the goal "mean", the share of the gaps that count in full: early in the search, and late."""
     prior: tuple[float, ...] = (0.3, 0.1, 0.03, 0.3, 0.003, 0.05, 1.0)
-    """The variances of the smooth, rough, trend, pair and private parts and the noise, and the axes' weight."""
+    """The variances of the smooth, rough, trend, pair and private parts and of noise; the axes' weight."""
     prior_spread: float = 1.1
     """The standard deviation of their logarithms."""
     steps_from_prior: int = 12

@@ -15,7 +15,8 @@ class ParameterSettings(BaseModel):
     Attributes:
         type: "integer", "real", "categorical", or "ordinal" for choices that have an order.
         range: The least and the greatest value of a number.
-        values: The choices.
+        step: The distance between the values of a number, from the least on.
+        values: The choices. From Python, None may be one, and is then the default unless another is.
         log: Whether to search the range on a log scale.
         default: The value that tuning has to beat.
         condition: An expression. The parameter exists only while it is true.
@@ -26,6 +27,7 @@ class ParameterSettings(BaseModel):
 
     type: Literal["integer", "real", "categorical", "ordinal"]
     range: list[Any] | None = Field(default=None, min_length=2, max_length=2)
+    step: Any = None
     values: list[Any] = []
     log: bool = False
     default: Any = None
@@ -50,6 +52,7 @@ class ParameterSettings(BaseModel):
             low=low,
             high=high,
             values=tuple(self.values),
+            step=self.step,
             log=self.log,
             default=self.default,
             condition=self.condition,

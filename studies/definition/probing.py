@@ -34,7 +34,7 @@ def never_active(space: Space) -> list[str]:
             continue
         if not space.is_active(parameter, settled):
             inactive.append(parameter.name)
-        elif parameter.is_fixed and parameter.default is not None:
+        elif parameter.is_fixed:
             settled[parameter.name] = parameter.default
     return inactive
 
@@ -56,6 +56,8 @@ def _draw(space: Space, parameter: Parameter, values: Mapping[str, Value], rng: 
     if not parameter.is_numeric:
         return rng.choice(parameter.values)
     low, high = space.bounds(parameter, values)
+    if parameter.step:
+        return parameter.stepped(rng.randint(0, round((high - low) / parameter.step)))
     share = rng.random()
     number = low ** (1 - share) * high**share if parameter.log else low * (1 - share) + high * share
     return min(max(round(number) if parameter.kind == "integer" else number, low), high)

@@ -12,6 +12,8 @@ from studies.model.digests import object_digest
 
 LONGEST_SHOWN = 60
 _ROLES = ("train", "test")
+_CONFIGURATIONS = ("fixed", "starts")
+"""In these, None is a value. Anywhere else it stands for a key that is left out."""
 
 
 def as_table(given: Any, key: object = None, parent: object = None) -> Any:
@@ -23,9 +25,10 @@ def as_table(given: Any, key: object = None, parent: object = None) -> Any:
     if parent == "instances" and key in _ROLES and not np.isscalar(given):
         return dict(given) if isinstance(given, Mapping) else list(given) if np.iterable(given) else given
     if isinstance(given, Mapping):
-        return {str(name): as_table(value, name, key) for name, value in given.items() if value is not None}
+        kept = (item for item in given.items() if item[1] is not None or key in _CONFIGURATIONS)
+        return {str(name): as_table(value, name, key) for name, value in kept}
     if isinstance(given, list | tuple | range | np.ndarray):
-        return [as_table(value) for value in given]
+        return [as_table(value, key if key == "starts" else None) for value in given]
     if isinstance(given, PathLike):
         return fspath(given)
     return given.item() if isinstance(given, np.generic) else given

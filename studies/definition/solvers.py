@@ -21,6 +21,7 @@ from studies.targets.built_in import BuiltIn
 from studies.targets.command import load_command
 from studies.targets.function import load_callable, load_function
 from studies.targets.own import OwnSolver
+from tuner.limits import check_size
 
 FORMAT_OF_REVISIONS = 4
 
@@ -154,6 +155,8 @@ def _load(
     space = space.restrict(entry.fixed, entry.ranges)
     has_choices = not all(parameter.is_fixed for parameter in space.parameters)
     is_tuned = has_choices and entry.tune is not False and entry.config_from is None
+    if is_tuned:
+        check_size(space)
     return Solver(label, entry, target, full_space, space, is_tuned)
 
 
@@ -221,7 +224,7 @@ def _check_start(space: Space, start: Mapping[str, Value]) -> None:
     """A start must lie within the tuning ranges, which may be narrower than the legal values."""
     values = space.complete(start)
     for name, value in values.items():
-        if space[name].is_numeric and not isinstance(value, str):
+        if space[name].is_numeric and isinstance(value, int | float):
             low, high = space.bounds(space[name], values)
             if name in start and not low <= value <= high:
                 raise ParameterError(f"{name} = {value!r} is outside the tuning range {low!r} to {high!r}")

@@ -32,7 +32,7 @@ class _Entry:
     size: Size
     parameters: dict[str, Value]
     algorithm: str = ""
-    budget: dict[str, Value | None] | None = None
+    budget: dict[str, Value] | None = None
     trained_on: Sequence[str] = ()
     trained_on_digests: Sequence[str] = ()
     inactive: Sequence[str] = ()

@@ -141,7 +141,7 @@ class _Walk:
 
 def _neighbours(space: Space, current: Configuration, goal: Configuration) -> Iterator[Configuration]:
     """The legal configurations with one more tuned value. What that switches on starts at its default."""
-    without_default = {name: value for name, value in goal.items() if space[name].default is None}
+    without_default = {name: value for name, value in goal.items() if not space[name].has_default}
     for name in (name for name in goal if name in current and current[name] != goal[name]):
         with suppress(ParameterError):
             yield space.complete(without_default | current | {name: goal[name]})

@@ -1,7 +1,6 @@
 """What a tuning begins with: the runs that the folder already has, and the result of another tuning."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
 from solvers.space import ParameterError, Space, Value
@@ -69,12 +68,13 @@ def fitted(space: Space, parameters: dict[str, Value]) -> dict[str, Value]:
     for parameter in space.parameters:
         if not space.is_active(parameter, values):
             continue
-        value, chosen = parameters.get(parameter.name), parameter.default
+        value = parameters.get(parameter.name, parameter.default)
         if parameter.is_numeric and isinstance(value, int | float):
             low, high = space.bounds(parameter, values)
             value = min(max(value, low), high)
-        with suppress(ParameterError):
-            chosen = parameter.check(value)
-        if chosen is not None:
-            values[parameter.name] = chosen
+            value = parameter.stepped(round((value - low) / parameter.step)) if parameter.step else value
+        try:
+            values[parameter.name] = parameter.check(value)
+        except ParameterError:
+            values |= {parameter.name: parameter.default} if parameter.has_default else {}
     return space.complete(values)

@@ -60,7 +60,7 @@ def _is_values(value: Any) -> bool:
 _SHAPES = {
     "solver": ("text", lambda value: isinstance(value, str)),
     "size": ("a number of jobs or a group's name", lambda value: type(value) in (int, str)),
-    "parameters": ("an object of numbers, text and booleans", _is_values),
+    "parameters": ("an object of numbers, text, booleans and null", _is_values),
     "algorithm": ("text", lambda value: isinstance(value, str)),
     "budget": ('an object such as {"seconds": 2}', lambda value: value is None or _is_values(value)),
     "trained_on": ("a list of names", _is_texts),

@@ -3,7 +3,7 @@ import shutil
 import subprocess
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers.expressions import ExpressionError, parse_expression
@@ -122,3 +122,56 @@ def test_agrees_with_r_on_random_conditions(tmp_path):
     expected = [{"TRUE": True, "FALSE": False, "NA": None}[answer] for answer in answers]
     ours = {condition: parse_expression(condition).value(VALUES) for condition in conditions}
     assert ours == dict(zip(conditions, expected, strict=True))
+
+
+PYTHON_TERMS = st.sampled_from(
+    [
+        *("a == 1", "a < b", "0 < a <= b", "b in (1, 2)", "a not in [0, 3,]", "a + 1 in {2, b}", "flag"),
+        *(
+            "flag == True",
+            "c is None",
+            "c is not None",
+            'c in (None, "x")',
+            'c != "None"',
+            "c == 4",
+            "c != None",
+        ),
+    ]
+)
+PYTHON_CONDITIONS = st.recursive(
+    PYTHON_TERMS,
+    lambda inner: (
+        st.builds("not {}".format, inner)
+        | st.builds("({})".format, inner)
+        | st.builds("{} {} {}".format, inner, st.sampled_from(["and", "or"]), inner)
+    ),
+    max_leaves=6,
+)
+
+
+@settings(derandomize=True)
+@given(
+    PYTHON_CONDITIONS,
+    st.fixed_dictionaries(
+        {
+            "a": st.integers(0, 3),
+            "b": st.integers(0, 3),
+            "flag": st.booleans(),
+            "c": st.sampled_from([None, "x", "None", 4]),
+        }
+    ),
+)
+def test_a_condition_in_pythons_words_means_what_it_does_in_python(text, values):
+    assert parse_expression(text).holds(values) == bool(eval(text, {}, values))
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["gone is None", "gone is not None", "gone not in (1, 2)", "not gone in [1]", "c > 3", "c + 1 > 0"],
+)
+def test_an_inactive_parameter_is_not_none_and_none_has_no_order(text):
+    assert parse_expression(text).value({"c": None}) is None
+
+
+def test_pythons_words_are_still_names_where_a_name_is_due():
+    assert parse_expression("in == 1 & not > 2 | or").names == {"in", "not", "or"}

@@ -6,7 +6,7 @@ from typing import Any, cast
 from optuna import Study, Trial
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
-from solvers.space import Parameter, Value
+from solvers.space import Parameter
 from tuner.experiments import Configuration
 from tuner.surrogates.encoding import Encoding, rounded
 
@@ -19,11 +19,14 @@ def suggest_configuration(trial: Trial, encoding: Encoding) -> Configuration:
             continue
         name, (low, high) = parameter.name, encoding.bounds(parameter, values)
         if parameter.values:
-            values[name] = cast(Value, trial.suggest_categorical(name, parameter.values))
+            values[name] = trial.suggest_categorical(name, parameter.values)
         elif parameter.kind == "integer":
-            values[name] = int(trial.suggest_int(name, int(low), int(high), log=parameter.log))
+            whole = trial.suggest_int(
+                name, int(low), int(high), step=int(parameter.step or 1), log=parameter.log
+            )
+            values[name] = int(rounded(parameter, whole, low, high, 0))
         else:
-            number = float(trial.suggest_float(name, low, high, log=parameter.log))
+            number = float(trial.suggest_float(name, low, high, step=parameter.step, log=parameter.log))
             values[name] = rounded(parameter, number, low, high, space.digits)
     return values
 
@@ -48,8 +51,8 @@ def distribution(encoding: Encoding, name: str, values: Configuration, *, log: b
         return CategoricalDistribution(parameter.values)
     ends = (*encoding.bounds(parameter, values), cast(float, values[name]))
     if parameter.kind == "integer":
-        return IntDistribution(int(min(ends)), int(max(ends)), log=log)
-    return FloatDistribution(min(ends), max(ends), log=log)
+        return IntDistribution(int(min(ends)), int(max(ends)), log=log, step=int(parameter.step or 1))
+    return FloatDistribution(min(ends), max(ends), log=log, step=parameter.step)
 
 
 def constant_distributions(encoding: Encoding) -> dict[str, BaseDistribution]:

@@ -13,12 +13,14 @@ from solvers.expressions import parse_expression
 from solvers.space import Parameter, ParameterError, Space, Value
 from tuner.experiments import Configuration
 from tuner.history.runs import Flags, Floats
+from tuner.limits import check_size
 
 REMEMBERED = 512
 BATCH = 160
 MOST_DRAWS = 20_000
 SIGNIFICANT_DIGITS = 4
 MOST_LEVELS = 1000
+_INACTIVE = object()
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class Encoding:
     """
 
     def __init__(self, space: Space) -> None:
+        check_size(space)
         self.space = space
         self.parameters = {parameter.name: parameter for parameter in space.parameters}
         self.axes = tuple(parameter for parameter in space.parameters if not parameter.is_fixed)
@@ -114,7 +117,7 @@ class Encoding:
         """Whether `parameter` exists, given the `values` of those before it."""
         if parameter.condition is None and not self._parents[parameter.name]:
             return True
-        return self._is_active(parameter.name, *map(values.get, self._parents[parameter.name]))
+        return self._is_active(parameter.name, *_read(values, self._parents[parameter.name]))
 
     def uniform(self, rng: np.random.Generator) -> Iterator[Point]:
         """A batch of random configurations. The draws go on for longer when most are forbidden."""
@@ -141,10 +144,11 @@ class Encoding:
         return np.array(rows).reshape(len(rows), len(self.axes))
 
     def _levels(self, axis: Parameter) -> int:
-        if axis.kind == "real" or axis.log or axis.is_dependent:
+        if (axis.kind == "real" and not axis.step) or axis.log or axis.is_dependent:
             return 0
         low, high = self.bounds(axis, {})
-        return int(high - low + 1) if axis.values or high - low < MOST_LEVELS else 0
+        steps = round((high - low) / (axis.step or 1))
+        return steps + 1 if axis.values or steps < MOST_LEVELS else 0
 
     def _decode(self, row: list[float], steps: list[Any]) -> Point | None:
         values: Configuration = {}
@@ -160,9 +164,7 @@ class Encoding:
             if column is not None:
                 position[column] = unit
             values[parameter.name] = value
-        return (
-            None if self._is_forbidden(*map(values.get, self._ruled)) else Point(values, np.array(position))
-        )
+        return None if self._is_forbidden(*_read(values, self._ruled)) else Point(values, np.array(position))
 
     def _find_pattern(self, *deciding: float) -> list[int] | None:
         """The inactive axes, given the positions on those that any rule reads. None if that is forbidden."""
@@ -172,9 +174,9 @@ class Encoding:
             return None
         return [at for p, at, _ in self._ruled_steps if at is not None and p.name not in point.parameters]
 
-    def _activates(self, name: str, *values: Value | None) -> bool:
+    def _activates(self, name: str, *values: Any) -> bool:
         known = zip(self._parents[name], values, strict=True)
-        return self.space.is_active(self.parameters[name], {key: v for key, v in known if v is not None})
+        return self.space.is_active(self.parameters[name], {key: v for key, v in known if v is not _INACTIVE})
 
     def _snap(self, parameter: Parameter, values: Configuration, unit: float) -> tuple[Value, float]:
         """The legal value nearest to `unit`, and its own position."""
@@ -182,14 +184,20 @@ class Encoding:
         value = _value(parameter, unit, low, high, self.space.digits)
         return value, _unit(parameter, value, low, high)
 
-    def _forbids(self, *values: Value | None) -> bool:
+    def _forbids(self, *values: Any) -> bool:
         known = zip(self._ruled, values, strict=True)
-        return self.space.is_forbidden({name: value for name, value in known if value is not None})
+        return self.space.is_forbidden({name: value for name, value in known if value is not _INACTIVE})
+
+
+def _read(values: Configuration, names: list[str]) -> list[object]:
+    return [values.get(name, _INACTIVE) for name in names]
 
 
 def _value(parameter: Parameter, unit: float, low: float, high: float, digits: int | None) -> Value:
     start, end = _span(parameter, low, high)
     number = start * (end / start) ** unit if parameter.log else start + unit * (end - start)
+    if parameter.step:
+        return rounded(parameter, number, low, high, digits)
     if parameter.kind != "real":
         whole = int(min(max(round(number), low), high))
         return parameter.values[whole] if parameter.values else whole
@@ -199,7 +207,9 @@ def _value(parameter: Parameter, unit: float, low: float, high: float, digits: i
 
 
 def rounded(parameter: Parameter, number: float, low: float, high: float, digits: int | None) -> float:
-    """A real value with `digits` decimal places, or else with as many as its range calls for."""
+    """The nearest step, or a real value with `digits` decimal places, or with as many as its range needs."""
+    if parameter.step:
+        return parameter.stepped(round((min(max(number, low), high) - low) / parameter.step))
     if number in (low, high):
         return number
     if digits is None:
@@ -220,5 +230,6 @@ def _unit(parameter: Parameter, value: Value, low: float, high: float) -> float:
 
 
 def _span(parameter: Parameter, low: float, high: float) -> tuple[float, float]:
-    """Whole numbers get half a step more at each end, so that the outer ones are as likely as the rest."""
-    return (low, high) if parameter.kind == "real" else (low - 0.5, high + 0.5)
+    """Stepped values get half a step more at each end, so that the outer ones are as likely as the rest."""
+    half = (parameter.step or parameter.kind != "real") / 2
+    return low - half, high + half

@@ -109,7 +109,7 @@ class GaussianProcess:
         cross += self.logs[SMOOTH] - distance
         np.exp(cross, out=cross)
         cross -= signal * np.exp(-distance)
-        pair_prior = 0
+        pair_prior = np.zeros(len(positions))
         if self._features.has_pairs:
             pair_cross, pair_prior = self._pair_gaps(positions, origin, smooth, base_smooth)
             cross += pair_cross
@@ -134,7 +134,7 @@ class GaussianProcess:
     def _pair_gaps(
         self, positions: Floats, origin: Floats, change: Any, base: Floats
     ) -> tuple[Floats, Floats]:
-        """What the pairs add to the covariance of gaps with the seen configurations, and to their variance."""
+        """What pairs add to the covariance of gaps with the seen configurations, and to their variance."""
         features, signal = self._features, np.exp(self.logs[PAIRS])
         own = features.contrasts(base)[0]
         change = change[:, features.choice_columns]
