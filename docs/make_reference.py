@@ -32,9 +32,7 @@ def public_objects(package: str) -> Iterator[tuple[str, Any]]:
 def is_shown(owner: type, member: str) -> bool:
     """Not what is private, what a base class describes, or what serves only the checks of the settings."""
     is_inherited = any(hasattr(base, member) for base in owner.__mro__[1:])
-    return not (
-        member.startswith("_") or is_inherited or hasattr(owner, "model_fields") or member == "for_race"
-    )
+    return not (member.startswith("_") or is_inherited or hasattr(owner, "model_fields"))
 
 
 def arguments(value: Any) -> list[inspect.Parameter]:

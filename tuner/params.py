@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-SEARCH_VERSION = 1
+SEARCH_VERSION = 2
 """Rises with every change that makes a seeded tuning ask for other runs."""
 
 
@@ -112,6 +112,9 @@ class SearchParams:
     """The same for each optimum that enters the final race."""
     edge_risk: float = 3.0
     """The cost of a value at the end of its range, in standard errors of the mean of all runs."""
+    end_share: float = 0.0
+    cloud_ends: float = 0.0
+    open_ends: float = 0.0
     climbs: int = 3
     pair_moves: int = 400
     """A climb also tries up to so many changes of two categorical axes at once."""

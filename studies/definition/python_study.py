@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from studies.model.digests import object_digest
+from tuner.storage.address import without_passwords
 
 LONGEST_SHOWN = 60
 _ROLES = ("train", "test")
@@ -44,6 +45,8 @@ def _shown(value: Any) -> Any:
         return {key: _shown(item) for key, item in value.items()}
     if isinstance(value, list):
         return list(map(_shown, value))
-    if value is None or isinstance(value, str | int | float):
+    if isinstance(value, str):
+        return without_passwords(value)
+    if value is None or isinstance(value, int | float):
         return value
     return f"<{getattr(value, '__qualname__', type(value).__name__)}>"[:LONGEST_SHOWN]

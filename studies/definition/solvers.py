@@ -10,10 +10,9 @@ from solvers import Budget
 from solvers.catalog import REVISION, fitting_revision, latest_revision, revision_of, space_for
 from solvers.expressions import ExpressionError, parse_expression
 from solvers.space import ParameterError, Space, Value
-from studies.definition.own_settings import OwnSolverSettings
 from studies.definition.probing import never_active, probe_space
 from studies.definition.pymoo_spaces import PREFIX, load_algorithm
-from studies.definition.settings import SolverSettings
+from studies.definition.settings import OwnSolverSettings, SolverSettings
 from studies.model.errors import InputError
 from studies.model.notices import notify, suggest
 from studies.model.protocols import Target

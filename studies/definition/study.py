@@ -24,7 +24,7 @@ class Study:
 
     Attributes:
         source: The file or preset as the user named it. Paths start from its folder.
-        text: Its content.
+        text: Its content, without the password of any database.
         seed: None if one is to be drawn, and kept in the folder.
         objectives: Their names. Without any, a run gives a cost instead of a front.
         budgets: What a run may spend. None leaves that to the target.

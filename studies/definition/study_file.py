@@ -26,6 +26,8 @@ from studies.model.errors import LOADING, InputError, StudyWhileLoading
 from studies.model.indicators import check_indicator, indicators_for
 from studies.model.notices import notify, suggest
 from studies.model.runs import COMPARE, TUNE
+from tuner.parts import part_name
+from tuner.storage.address import without_passwords
 
 LONGEST_QUOTE = 60
 
@@ -77,7 +79,7 @@ def _study(read: Callable[[], dict[str, Any]], text: str, source: str, first_for
         raise InputError(f"{source}: {str(error).removeprefix(f'{source}: ')}") from None
     return Study(
         source=source,
-        text=text,
+        text=without_passwords(text),
         title=settings.title or Path(source).stem,
         seed=settings.seed,
         problem=listed or DrawnInstances(origin),
@@ -141,7 +143,7 @@ def _explain(problem: Any) -> str:
         return "solvers: head each entry with [[solvers]], in double brackets"
     else:
         expected = problem["msg"].removeprefix("Input ").replace(" after validation", "")
-    return f"{place} = {repr(problem['input'])[:LONGEST_QUOTE]}: {expected}"
+    return f"{place} = {without_passwords(repr(problem['input']))[:LONGEST_QUOTE]}: {expected}"
 
 
 def _pins(settings: StudySettings, solvers: Sequence[Solver], listed: ListedProblem | None) -> Iterator[Pin]:
@@ -160,7 +162,8 @@ def _pins(settings: StudySettings, solvers: Sequence[Solver], listed: ListedProb
     yield Pin("tune.runs", settings.tune.runs, TUNE, may_rise=True)
     yield Pin("tune.goal", settings.tune.goal, TUNE)
     yield Pin("tune.chain", settings.tune.chain, TUNE)
-    yield Pin("tune.sampler", settings.tune.sampler, TUNE)
+    yield Pin("tune.sampler", part_name(settings.tune.sampler), TUNE)
+    yield Pin("tune.pruner", part_name(settings.tune.pruner), TUNE)
     yield Pin("compare.segments", settings.compare.segments, COMPARE)
     for solver in solvers:
         given = solver.settings.model_dump(mode="json", exclude_defaults=True, exclude={"function"})

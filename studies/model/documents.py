@@ -119,11 +119,15 @@ class PlanStep:
 
 @dataclass(frozen=True)
 class Beginning:
-    """How a tuning with this `budget` began: from its stored runs up to `last_number`, and from `sources`."""
+    """How a tuning with this `budget` began: from its stored runs up to `last_number`, and from `sources`.
+
+    `search` is the version of the search that has asked for the runs since.
+    """
 
     budget: float
     last_number: int
     sources: list[StoredConfig]
+    search: int
 
 
 @dataclass(frozen=True)

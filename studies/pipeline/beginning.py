@@ -1,29 +1,29 @@
 """What a tuning begins with: the runs that the folder already has, and the result of another tuning."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from solvers.space import ParameterError, Space, Value
 from studies.definition.solvers import Solver
-from studies.definition.study import Study
-from studies.model.configs import Config, nearest_config
+from studies.model.configs import Config
 from studies.model.documents import Beginning, beginning_document
-from studies.model.errors import InputError
-from studies.model.notices import notify, suggest
-from studies.model.runs import RunKey, Size, solver_at
+from studies.model.runs import RunKey, Size
 from studies.pipeline.session import Session
-from studies.storage.configs import read_configs
+from tuner.params import SEARCH_VERSION
 
 
 def begin(session: Session, solver: Solver, size: Size, repeat: int, sources: list[Config]) -> Beginning:
-    """How a tuning began. A new one, or one whose budget was raised, begins now, with `sources` as starts."""
+    """How a tuning began. A new one begins now, with `sources` as starts.
+
+    So does one whose budget was raised, or whose runs another version of the search asked for.
+    """
     store, budget = session.store, session.study.tuning_budget
     document = beginning_document(solver.label, size, repeat)
     beginning = store.get(document)
-    if beginning is None or beginning.budget != budget:
+    if beginning is None or (beginning.budget, beginning.search) != (budget, SEARCH_VERSION):
         last = max((key.number for key, *_ in store.tuning_runs(solver.label, size, repeat)), default=0)
         earlier = [] if beginning is None else beginning.sources
-        beginning = Beginning(budget, last, earlier + [each for each in sources if each not in earlier])
+        sources = earlier + [each for each in sources if each not in earlier]
+        beginning = Beginning(budget, last, sources, SEARCH_VERSION)
         store.put({document: beginning})
     return beginning
 
@@ -38,28 +38,6 @@ def earlier_runs(
     for key, parameters, seed in session.store.tuning_runs(solver.label, size, repeat, beginning.last_number):
         keys.append(key)
         yield parameters, places[key.instance], seed
-
-
-def given_source(study: Study, solver: Solver, size: Size) -> list[Config]:
-    """The entry for this solver and the nearest size in `tune.start_from`, if the study names any."""
-    if study.tune.start_from is None:
-        return []
-    path = study.folder / Path(study.tune.start_from).expanduser()
-    try:
-        configs = read_configs(path)
-        config = nearest_config(configs, solver.label, size)
-        if config is None:
-            labels = dict.fromkeys(each.solver for each in configs)
-            if labels.keys().isdisjoint(each.label for each in study.solvers):
-                raise InputError(
-                    f"{path} has no configuration for {solver.label!r}.{suggest(solver.label, labels)}"
-                )
-            notify(f"{path} has no configuration for {solver_at(solver.label, size)}, which starts afresh.")
-            return []
-        fitted(solver.space, config.parameters)
-    except ValueError as error:
-        raise InputError(f"{study.source}: cannot start from that result: {error}") from None
-    return [config]
 
 
 def fitted(space: Space, parameters: dict[str, Value]) -> dict[str, Value]:

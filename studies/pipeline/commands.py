@@ -36,6 +36,8 @@ from studies.storage.folder import read_folder
 from studies.storage.tunings import read_tunings
 from tuner import TuningError
 
+RETRY_ADVICE = "\nTo make the failed runs again, add --retry-failed."
+
 
 def run_study(
     study: StudySource,
@@ -120,7 +122,7 @@ def tune_and_freeze(session: Session, retry_failed: bool = False) -> list[Config
         # A tuning in which all runs failed starts afresh anyway, and so does that of a scenario.
         steps = (step for step in read_steps(session.store) if step.phase == TUNE)
         if session.study.objectives and any(0 < step.failed < step.done for step in steps):
-            raise TuningError(f"{error}\nTo make the failed runs again, add --retry-failed.") from None
+            raise TuningError(f"{error}{RETRY_ADVICE}") from None
         raise
     return freeze_all(session)
 

@@ -9,7 +9,7 @@ from instances import Instance
 from instances.instance import COLUMNS
 from studies.definition.study import Study
 from studies.model import documents
-from studies.model.documents import RELEASES, SEED, SETTINGS, Document, Listed, Pin, Rosters
+from studies.model.documents import PLAN, RELEASES, SEED, SETTINGS, Document, Listed, Pin, Rosters
 from studies.model.errors import InputError
 from studies.model.protocols import Member, Split
 from studies.model.runs import COMPARE, TUNE, Size
@@ -27,6 +27,8 @@ def admit(study: Study, stages: Collection[str], store: RunStore, folder: Path) 
     groups, labels = store.groups(), [solver.label for solver in study.solvers]
     splits = study.problem.split({size: _roles(store, size, groups) for _, _, size in groups})
     _refuse_stranger(labels, list(splits), groups, folder)
+    if study.tune.chain and TUNE in stages:
+        _refuse_other_order(list(splits), store, groups, folder)
 
     # A solver that never once succeeded gets a fresh start: always in tuning, and else when it was changed.
     for stage, label, size in product(stages, labels, splits):
@@ -55,6 +57,17 @@ def _refuse_stranger(labels: Sequence[str], sizes: Sequence[Size], groups: Group
                 f"{folder} holds a different study: its {setting} are {sorted(stored, key=str)}, and none "
                 f"is among {wanted}. List them too, or use another folder."
             )
+
+
+def _refuse_other_order(sizes: Sequence[Size], store: RunStore, groups: Groups, folder: Path) -> None:
+    """With `tune.chain`, each group starts from the one before, so their order is part of the study."""
+    planned = dict.fromkeys(step.size for step in store.get(PLAN) or () if step.phase == TUNE)
+    before, now = [size for size in planned if size in sizes], [size for size in sizes if size in planned]
+    if before != now and any(stage == TUNE for stage, _, _ in groups):
+        raise InputError(
+            f"{folder} holds a different study: with tune.chain, the groups were tuned in the order "
+            f"{before}, and are now listed as {now}. Change that back, or use another folder."
+        )
 
 
 def _roles(store: RunStore, size: Size, groups: Groups) -> Rosters:

@@ -1,7 +1,7 @@
 """Tuning every solver at every size as often as the study asks, and the run-offs between the results."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -19,19 +19,21 @@ from studies.model.documents import (
 )
 from studies.model.fingerprints import variant
 from studies.model.notices import notify
-from studies.model.out import JOURNAL_FILE, OPTUNA_FILE
 from studies.model.runs import RUN_OFF, TUNE, RunKey, Size, effort
 from studies.model.versions import software_versions
-from studies.pipeline.beginning import begin, earlier_runs, fitted, given_source
+from studies.pipeline.beginning import begin, earlier_runs, fitted
+from studies.pipeline.optuna_copies import OptunaCopies, Subject
 from studies.pipeline.racing import Racing, race_all
 from studies.pipeline.session import Session
+from studies.pipeline.sources import given_source
 from studies.pipeline.status import read_steps
 from studies.storage.tunings import read_tunings
+from tuner.params import SEARCH_VERSION
+from tuner.parts import part_name, seeded_copy
 from tuner.racing.plan import plan_for
 
 if TYPE_CHECKING:
     from tuner.racing.run_off import RunOff
-    from tuner.storage.database import Database
 
 TIMED_RUN_OFF_CASES = 20
 
@@ -43,22 +45,17 @@ def tune_all(session: Session) -> None:
         previous = None
         for size in session.splits:
             previous = tunings[solver.label, size] = _Tunings(session, solver, size, previous)
-    unfinished, journal = [one for one in tunings.values() if not one.is_done], session.folder / JOURNAL_FILE
-    if not unfinished and not journal.exists():
-        return
-
-    from tuner.storage.database import Database  # loads Optuna
-    from tuner.storage.journal import absorb
-
+    unfinished = [one for one in tunings.values() if not one.is_done]
     with ExitStack() as stack:
-        file = Database(session.folder / OPTUNA_FILE)
-        stack.enter_context(closing(file))
-        if journal.exists():
-            absorb(journal, file, notify)
+        copies = OptunaCopies(session, stack)
+        copies.restore([subject for one in tunings.values() for subject in one.finished])
+        if not unfinished:
+            return
         runs = sum(one.runs_left for one in unfinished)
         work = sum(one.runs_left * effort(session.study.budget(one.size), one.size) for one in unfinished)
         total = sum(step.total for step in read_steps(session.store) if step.phase in (TUNE, RUN_OFF))
-        racings = [racing for one in unfinished for racing in one.start(file, stack)]
+        racings = [racing for one in unfinished for racing in one.start(copies, stack)]
+        copies.is_under_way = True
         race_all(session, "Tuning", racings, (runs, work), done=total - runs if runs else 0)
 
 
@@ -95,6 +92,9 @@ class _Tunings:
         self._missing = [
             r for r, record in enumerate(records, 1) if not record or record.budget < self._budget
         ]
+        self.finished = [
+            Subject(solver, size, r + 1) for r in range(self._repeats) if r + 1 not in self._missing
+        ]
         run_off = self._store.get(run_off_document(solver.label, size, self._repeats))
         self.is_done = not self._missing and (
             self._repeats == 1 or bool(run_off and run_off.budget >= self._budget)
@@ -105,9 +105,9 @@ class _Tunings:
         self._follower: _Tunings | None = None
         self._given = given_source(self._study, solver, size) if self._missing else []
 
-    def start(self, file: "Database", stack: ExitStack) -> list[Racing]:
+    def start(self, copies: OptunaCopies, stack: ExitStack) -> list[Racing]:
         """The racings that can begin now. `stack` closes the tunings."""
-        self._file, self._stack = file, stack
+        self._copies, self._stack = copies, stack
         if self._missing and self._previous and self._previous._missing:
             self._previous._follower = self
             return []
@@ -133,19 +133,18 @@ class _Tunings:
         session, study, solver, size = self._session, self._study, self._solver, self.size
         chained = [self._previous._records()[repeat - 1].config] if self._previous else []
         beginning, keys = begin(session, solver, size, repeat, self._given + chained), list[RunKey]()
-        from tuner.storage.stored_study import StoredStudy
-
-        name = study.tuning_name(solver.label, size) + (f", tuning {repeat}" if repeat > 1 else "")
+        subject, seed = Subject(solver, size, repeat), study.tuning_seed(size, repeat)
         tuning = tuner.Tuning(
             solver.space,
-            name=name,
+            name=subject.name(study),
             runs=None if study.max_time else study.tune.runs,
             seconds=study.max_time,
             instances=len(session.splits[size].train),
-            seed=study.tuning_seed(size, repeat),
-            storage=[StoredStudy(self._file, name, notify)],
+            seed=seed,
+            storage=self._copies.of(subject),
             starts=[*solver.starts(), *self._warm_starts(beginning)],
-            sampler=study.tune.sampler,
+            sampler=seeded_copy(study.tune.sampler, seed),
+            pruner=seeded_copy(study.tune.pruner, seed),
             goal=study.tune.goal,
             deterministic=solver.settings.deterministic,
             relative=study.evaluator is not None,
@@ -198,7 +197,9 @@ class _Tunings:
             "started_from": [{"size": each.size, "parameters": each.parameters} for each in sources] or None,
             "budget": budget and budget_json(budget),
             "seed": study.seed,
-            "sampler": study.tune.sampler,
+            "sampler": part_name(study.tune.sampler),
+            "pruner": part_name(study.tune.pruner),
+            "search": SEARCH_VERSION,
             "goal": study.tune.goal,
             "repeat": repeat if repeat > 1 else None,
             "runs": tuned.runs,

@@ -33,7 +33,7 @@ def migrate(db: sqlite3.Connection, version: int) -> None:
     """
     with db:
         db.execute("BEGIN IMMEDIATE")
-        for step in (_to_format_2, _to_format_3)[version - 1 :]:
+        for step in (step for made, step in _STEPS.items() if made > version):
             documents = {
                 name: json.loads(text) for name, text in db.execute("SELECT name, json FROM documents")
             }
@@ -73,6 +73,17 @@ def _to_format_3(db: sqlite3.Connection, old: dict[str, Any]) -> dict[str, Any]:
     if settings.get("all: kind") == "study":
         new[SETTINGS.name] = new.get(SETTINGS.name, settings) | {"all: instances.test_on_train": False}
     return new
+
+
+def _to_format_5(db: sqlite3.Connection, old: dict[str, Any]) -> dict[str, Any]:
+    """Until now there was one pruner, and tunings did not record the version of their search."""
+    new = {name: old[name] | {"search": 1} for name in old if name.startswith("beginning [")}
+    if "tune: tune.sampler" in (settings := old.get(SETTINGS.name, {})):
+        new[SETTINGS.name] = settings | {"tune: tune.pruner": "race"}
+    return new
+
+
+_STEPS = {2: _to_format_2, 3: _to_format_3, 5: _to_format_5}
 
 
 def _manifest(outline: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:

@@ -26,6 +26,7 @@ from studies.model.errors import LOADING, RunFailed, StudyWhileLoading
 from studies.targets.cpu_time import stopwatch
 from studies.targets.imported import imported_code
 from studies.targets.output import Wanted, from_answer
+from studies.targets.scored import Scored
 
 MODULE_NAME = "_paretune_own_solver"
 ARGUMENTS = ("instance", "parameters", "seed", "budget")
@@ -63,9 +64,10 @@ class Host:
                 "loading it starts a study. Put that call under: if __name__ == '__main__'"
             ) from None
         del os.environ[LOADING]
-        self._file = self._file or getattr(getattr(function, "__code__", None), "co_filename", None)
+        own = function.function if isinstance(function, Scored) else function
+        self._file = self._file or getattr(getattr(own, "__code__", None), "co_filename", None)
         self._function = _by_keywords(function, name)
-        return imported_code(function, sys.modules.keys() - ours)
+        return imported_code(own, sys.modules.keys() - ours)
 
     def _explain(self, error: BaseException) -> str:
         """The error, and the last line of the user's own file that it passed through."""

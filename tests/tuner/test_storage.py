@@ -8,6 +8,7 @@ from solvers.space import Parameter, Space
 from tests.tuner.targets import drive, noisy, start, tune
 from tuner import Outcome, TuningError
 from tuner.storage import sqlite_trials
+from tuner.storage.address import without_passwords
 
 
 def load(path, name="toy"):
@@ -103,3 +104,55 @@ def test_a_file_that_breaks_under_way_costs_only_a_warning(unbroken, tmp_path):
         drive(tuning, crashing)
     assert tuning.result() == unbroken[1]
     tuning.close()
+
+
+@pytest.mark.parametrize("kind", ["file", "object"])
+@pytest.mark.parametrize("after_a_tuning", [False, True])
+def test_trials_that_a_user_made_are_never_touched(kind, after_a_tuning, tmp_path):
+    storage = f"sqlite:///{tmp_path}/mine.db" if kind == "file" else optuna.storages.InMemoryStorage()
+    if after_a_tuning:
+        tune(storage=storage, runs=12)
+    study = optuna.create_study(study_name="toy", storage=storage, load_if_exists=True)
+    study.optimize(lambda trial: trial.suggest_float("lr", 0, 1), n_trials=3)
+    before = study.trials, study.user_attrs
+    with pytest.raises(TuningError, match="'toy' holds work that paretune did not make"):
+        tune(storage=storage)
+    assert (study.trials, study.user_attrs) == before
+
+
+def test_trials_that_a_user_adds_under_way_are_kept_too(tmp_path):
+    tuning = start(storage=tmp_path / "a.db")
+    load(tmp_path / "a.db").optimize(lambda trial: trial.suggest_float("lr", 0, 1), n_trials=2)
+    with pytest.warns(UserWarning, match="did not make"):
+        drive(tuning)
+    tuning.result()
+    tuning.close()
+    assert [list(trial.params) for trial in load(tmp_path / "a.db").trials] == [["lr"], ["lr"]]
+
+
+@pytest.mark.parametrize("url", ["sqlite:///x.db", "sqlite+pysqlite:///x.db", "sqlite:///x.db?timeout=5"])
+def test_a_url_is_no_folder(url, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result, _ = tune(storage=url, runs=12)
+    assert [path.name for path in tmp_path.iterdir()] == ["x.db"]
+    assert load("x.db").best_params == result.parameters
+
+
+@pytest.mark.parametrize(
+    ("text", "hidden"),
+    [
+        ("mysql+pymysql://me:a b@c@host:1/db", "mysql+pymysql://me:***@host:1/db"),
+        ('s = "postgresql://me:a\\"b/#@h/d"  # me@x', 's = "postgresql://me:***@h/d"  # me@x'),
+        ("# was postgresql://:old@h/d until May", "# was postgresql://:***@h/d until May"),
+        ("postgresql://h/d?user=me&password=abc&x=1", "postgresql://h/d?user=me&password=***&x=1"),
+        ('a = ["postgresql://h:5432/d", "me@x", "sqlite:///C:/a@b.db"]', None),
+    ],
+)
+def test_a_password_is_hidden_wherever_it_stands(text, hidden):
+    assert without_passwords(text) == (hidden or text)
+
+
+def test_an_unknown_kind_of_database_is_named_without_its_password():
+    with pytest.raises(TuningError, match=r"^nosuchdb://me:\*\*\*@h/d: cannot use") as caught:
+        start(storage="nosuchdb://me:secret@h/d")
+    assert "secret" not in str(caught.value)

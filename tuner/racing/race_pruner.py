@@ -6,6 +6,7 @@ import numpy as np
 from optuna import Study
 from optuna.pruners import BasePruner
 from optuna.trial import FrozenTrial
+from scipy.special import ndtr, stdtr
 
 from tuner.history import plain_study
 from tuner.history.runs import Floats
@@ -79,14 +80,16 @@ class RacePruner(BasePruner):
         counts = np.bincount(runs.trial)[:own]
         leader = next(each for each in posterior.ranking if each != own and counts[each] == counts.max())
         mine, theirs = runs.trial == own, runs.trial == leader
-        shared = np.isin(runs.case, np.intersect1d(runs.case[mine], runs.case[theirs]))
-        if (mine & shared).sum() < params.least_cases or loss[mine & shared].sum() <= loss[
-            theirs & shared
-        ].sum():
+        _, first, second = np.intersect1d(runs.case[mine], runs.case[theirs], return_indices=True)
+        gaps = loss[mine][first] - loss[theirs][second]
+        if len(gaps) < params.least_cases or gaps.sum() <= 0:
             return False
         mean, spread = posterior.surrogate.standing(leader)
         margin = params.stop_margin if self._margin is None else self._margin
-        return bool(mean[own] - mean[leader] > margin * spread[own])
+        # The surrogate is slow to believe that a trial is unlike its neighbours. A stricter t test is not.
+        errors = gaps.mean() * len(gaps) ** 0.5 / max(gaps.std(ddof=1), 1e-9)
+        is_shown = len(gaps) > params.least_cases and stdtr(len(gaps) - 1, -errors) < ndtr(-margin - 1)
+        return bool(is_shown or mean[own] - mean[leader] > margin * spread[own])
 
 
 def _with_trial(study: Study, ended: list[FrozenTrial], trial: FrozenTrial) -> Posterior:

@@ -68,7 +68,8 @@ class Trials:
         pruner: BasePruner,
         notes: MutableMapping[str, bytes] | None,
     ) -> None:
-        self._setup, self._points, self._shown = setup, points, ShownTrials(setup.encoding, setup.starts)
+        self._setup, self._points = setup, points
+        self._shown = ShownTrials(setup.encoding, (start.parameters for start in setup.starts))
         storage = optuna.storages.InMemoryStorage()
         with quietly():
             name = optuna.create_study(storage=storage, sampler=sampler).study_name

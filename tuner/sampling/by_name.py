@@ -14,8 +14,9 @@ SAMPLER_NAMES: tuple[str, ...] = get_args(SamplerName)
 PACKAGES = {"cmaes": "cmaes", "gp": "torch"}
 
 
-def check_sampler(name: str) -> None:
+def check_sampler(choice: "str | BaseSampler") -> None:
     """Raise ParameterError unless there is such a sampler, and all that it needs is installed."""
+    name = choice if isinstance(choice, str) else _name_of(choice)
     if name not in SAMPLER_NAMES:
         raise ParameterError(f"unknown sampler {name!r}.{suggest(name, SAMPLER_NAMES)}")
     if name in PACKAGES and find_spec(PACKAGES[name]) is None:
@@ -25,18 +26,25 @@ def check_sampler(name: str) -> None:
         )
 
 
+def _name_of(sampler: object) -> str:
+    """The name of a sampler that needs the same packages."""
+    from optuna import samplers
+
+    if not isinstance(sampler, samplers.BaseSampler):
+        return str(sampler)
+    kinds = {"cmaes": samplers.CmaEsSampler, "gp": samplers.GPSampler}
+    return next((name for name, kind in kinds.items() if isinstance(sampler, kind)), "race")
+
+
 def make_sampler(choice: "str | BaseSampler", seed: int) -> "BaseSampler":
     """The sampler of that name, set up for conditional spaces, or else `choice` itself, once checked."""
     from optuna import samplers
 
     from tuner.sampling.race_sampler import RaceSampler
 
+    check_sampler(choice)
     if isinstance(choice, samplers.BaseSampler):
-        for name, kind in (("cmaes", samplers.CmaEsSampler), ("gp", samplers.GPSampler)):
-            if isinstance(choice, kind):
-                check_sampler(name)
         return choice
-    check_sampler(str(choice))
     if choice == "race":
         return RaceSampler()
     if choice == "random":

@@ -7,7 +7,7 @@ import numpy as np
 
 from tuner.history.runs import Floats, Integers
 from tuner.sampling.profile import counted, profile_of
-from tuner.sampling.proposal import Situation
+from tuner.sampling.proposal import Situation, towards_ends
 
 DRAWS_PER_ROW = 3
 
@@ -30,6 +30,7 @@ def cloud(situation: Situation, centre: Floats, count: int) -> Floats:
     lots = axes + rng.random((DRAWS_PER_ROW * count, len(axes)))
     cells = chances.cumsum().searchsorted(lots).clip(first, np.append(first[1:], len(gap)) - 1)
     rows = profile.values[cells] + rng.random(cells.shape) * length[cells]
+    rows = np.where(counted(encoding), rows, towards_ends(rows, params.cloud_ends, rng))
     return rows[situation.usable(rows)[1]][:count]
 
 

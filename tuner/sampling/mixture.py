@@ -5,7 +5,7 @@ import numpy as np
 from tuner.history.runs import Floats
 from tuner.sampling.centre import climb
 from tuner.sampling.cloud import cloud
-from tuner.sampling.proposal import Proposal, Situation
+from tuner.sampling.proposal import Proposal, Situation, towards_ends
 from tuner.sampling.thompson import thompson
 from tuner.surrogates.posterior import Posterior
 from tuner.surrogates.setup import Setup
@@ -17,6 +17,7 @@ def opening(setup: Setup, count: int, rng: np.random.Generator) -> Floats:
     """A Latin hypercube. Every other row is drawn in towards one of the starts, if there are any."""
     strata = rng.random((count, len(setup.encoding.axes))).argsort(axis=0)
     rows = (strata + rng.random(strata.shape)) / count
+    rows = np.where(setup.encoding.unordered, rows, towards_ends(rows, setup.params.open_ends, rng))
     if setup.starts:
         parents = setup.encoding.stack(setup.starts)[rng.integers(len(setup.starts), size=count)]
         kept = rng.random(rows.shape) < rng.uniform(0.3, 0.9, (count, 1)) * (np.arange(count) % 2)[:, None]

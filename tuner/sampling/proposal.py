@@ -37,3 +37,11 @@ class Proposal(Protocol):
 
     def __call__(self, situation: Situation, centre: Floats, count: int) -> Floats:
         """Up to `count` usable rows, the best first. `centre` is the row that the surrogate likes best."""
+
+
+def towards_ends(rows: Floats, share: float, rng: np.random.Generator) -> Floats:
+    """`rows` with some values moved to the nearer end, and the more of them the nearer they are to it.
+
+    Many optima lie at the end of a range, which a uniform draw never meets.
+    """
+    return np.where(rng.random(rows.shape) < share * np.abs(2 * rows - 1), rows.round(), rows)

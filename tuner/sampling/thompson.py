@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tuner.history.runs import Floats
-from tuner.sampling.proposal import Situation
+from tuner.sampling.proposal import Situation, towards_ends
 from tuner.surrogates.encoding import Encoding, Point
 
 FEW_AXES = 12
@@ -23,6 +23,7 @@ def thompson(situation: Situation, centre: Floats | None, count: int) -> Floats:
     far = round(params.random_share * total)
     leaders = [posterior.points[number] for number in posterior.ranking[: params.parents]]
     rows = np.vstack([_near(posterior.encoding, leaders, total - far, rng), rng.random((far, axes))])
+    rows = np.where(posterior.encoding.unordered, rows, towards_ends(rows, params.end_share, rng))
     rows = _best_of_draws(situation, rows[situation.usable(rows)[1]], count)
     weights = posterior.surrogate.weights
     idle = situation.spread & (weights < params.idle_share * weights.max(initial=0)) & (axes <= FEW_AXES)

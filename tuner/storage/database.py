@@ -19,7 +19,8 @@ CONNECT_SECONDS = 10
 class Database:
     """The storage at `place`: an SQLite file, a URL, or one of Optuna's objects.
 
-    A file is opened directly, since a URL cannot spell every path.
+    A file is opened directly, since a URL cannot spell every path. Without `create`, a server that has
+    no tables of Optuna gets none.
 
     Attributes:
         path: The file, if it is one.
@@ -27,7 +28,7 @@ class Database:
         has_known_schema: Whether its rows may be written directly.
     """
 
-    def __init__(self, place: str | PathLike[str] | BaseStorage) -> None:
+    def __init__(self, place: str | PathLike[str] | BaseStorage, *, create: bool = True) -> None:
         self._is_lent = isinstance(place, BaseStorage)
         self.path, self.has_known_schema = (
             None if isinstance(place, BaseStorage) else sqlite_file(place),
@@ -37,7 +38,7 @@ class Database:
         # Text before an @ that is left unescaped in a password passes for the host, which errors then quote.
         self._secrets = [] if self._is_lent or self.path else str(place).split("@")[1:-1]
         with self.explained():
-            self.storage: Any = place if self._is_lent else self._open(str(place))
+            self.storage: Any = place if self._is_lent else self._open(str(place), create)
 
     def connect(self) -> sqlite3.Connection:
         """A new connection to the file."""
@@ -67,11 +68,15 @@ class Database:
                 text += ". Install the database's driver, such as with: pip install 'psycopg[binary]'"
             raise TuningError(f"{self.name}: cannot use the Optuna storage: {text}.") from None
 
-    def _open(self, url: str) -> RDBStorage:
+    def _open(self, url: str, create: bool) -> RDBStorage:
         if self.path is None:
             is_server = url.startswith(("postgresql:", "postgresql+psycopg", "mysql"))
             waits = {"connect_timeout": CONNECT_SECONDS} if is_server and "connect_timeout" not in url else {}
-            return RDBStorage(url, engine_kwargs={"connect_args": waits, "pool_pre_ping": True})
+            return RDBStorage(
+                url,
+                engine_kwargs={"connect_args": waits, "pool_pre_ping": True},
+                skip_table_creation=not create,
+            )
         self.path.parent.mkdir(parents=True, exist_ok=True)
         storage = RDBStorage("sqlite:///optuna", engine_kwargs={"creator": self.connect})
         self.has_known_schema = storage.get_current_version() == sqlite_trials.SCHEMA

@@ -8,18 +8,19 @@ from optuna.trial import FrozenTrial, TrialState, create_trial
 from tuner.experiments import Configuration
 from tuner.history.tuning_study import CONFIGURATION
 from tuner.surrogates.distributions import distribution
-from tuner.surrogates.encoding import Encoding, Point
+from tuner.surrogates.encoding import Encoding
 
 
 class ShownTrials:
     """Makes the trials of one tuning. A scale is linear if one of the `starts` has no logarithm."""
 
-    def __init__(self, encoding: Encoding, starts: Iterable[Point]) -> None:
+    def __init__(self, encoding: Encoding, starts: Iterable[Configuration]) -> None:
         self._encoding = encoding
         self._logs = {parameter.name for parameter in encoding.space.parameters if parameter.log}
         for start in starts:
-            values = start.parameters.items()
-            self._logs -= {name for name, value in values if isinstance(value, int | float) and value <= 0}
+            self._logs -= {
+                name for name, value in start.items() if isinstance(value, int | float) and value <= 0
+            }
         self._domains: dict[tuple, BaseDistribution] = {}
 
     def trial(

@@ -1,5 +1,7 @@
 """Raising the budget of a finished study, and starting from other results."""
 
+from contextlib import chdir
+from itertools import product
 from unittest.mock import patch
 
 import pytest
@@ -105,3 +107,24 @@ def test_a_study_file_sets_the_goal_and_a_deterministic_solver(tmp_path):
     runs = tuning_runs(tmp_path / "out")
     assert (config.provenance["goal"], len({run.seed for run in runs})) == ("mean", 2)
     assert len({(str(run.parameters), run.seed) for run in runs}) == len(runs)
+
+
+def test_with_chain_the_groups_keep_their_order(tmp_path):
+    def study(*names):
+        groups = {name: f"{name}/*.txt" for name in names}
+        instances = {"groups": groups, "objectives": ["cost"], "train": 1, "test": 1}
+        solver = {"name": "s", "function": lambda instance, parameters, seed, budget: parameters["x"]}
+        solvers = [solver | {"space": {"x": {"type": "real", "range": [0, 1]}}}]
+        return {"instances": instances, "budget": {"evaluations": 1}, "tune": tuning, "solvers": solvers}
+
+    tuning = {"runs": 4, "chain": True}
+    for name, number in product("abc", "12"):
+        (tmp_path / name).mkdir(exist_ok=True)
+        (tmp_path / name / f"{name}{number}.txt").write_text(name + number)
+    with chdir(tmp_path):
+        tune_study(study("a", "b"), "out", workers=1)
+        with pytest.raises(
+            InputError, match=r"in the order \['a', 'b'\], and are now listed as \['b', 'a'\]"
+        ):
+            tune_study(study("b", "a", "c"), "out")
+        assert len(tune_study(study("a", "b", "c"), "out", workers=1)) == 3

@@ -8,7 +8,7 @@ import pytest
 
 from instances import Instance
 from solvers import Budget
-from studies.definition.own_settings import OwnSolverSettings
+from studies.definition.settings import OwnSolverSettings
 from studies.definition.solvers import load_own_solver
 from studies.model.errors import InputError, RunFailed
 from studies.targets.function import close_hosts
