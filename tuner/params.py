@@ -41,6 +41,7 @@ class SearchParams:
     """With capping, a run may take at least this many times as long as the pacemakers did."""
     slack_deviations: float = 2.2
     """It may also take so many standard deviations longer, on a log scale."""
+    first_deviation: float = 0.5
     slack_runs: int = 100
     """That deviation is estimated from so many of the latest runs."""
     pacemakers: int = 3
@@ -89,6 +90,8 @@ class SearchParams:
     """It is fitted to the runs of so many of the latest configurations."""
     linear_shares: tuple[float, float] = (0.7, 0.97)
     """For the goal "mean", the share of the gaps that count in full: early in the search, and late."""
+    scale_doubt: float = 0.0
+    """The variance of the logarithm of an instance's scale, if one gap is all that is known of it."""
     prior: tuple[float, ...] = (0.3, 0.1, 0.03, 0.3, 0.003, 0.05, 1.0)
     """The variances of the smooth, rough, trend, pair and private parts and of noise; the axes' weight."""
     prior_spread: float = 1.1

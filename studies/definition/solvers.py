@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import chain
 from pathlib import Path
 
 from solvers import Budget
-from solvers.catalog import REVISION, fitting_revision, latest_revision, revision_of, space_for
-from solvers.expressions import ExpressionError, parse_expression
+from solvers.expressions import ExpressionError
 from solvers.space import ParameterError, Space, Value
+from studies.definition.meanings import Meanings
 from studies.definition.probing import never_active, probe_space
 from studies.definition.pymoo_spaces import PREFIX, load_algorithm
 from studies.definition.settings import OwnSolverSettings, SolverSettings
@@ -21,8 +20,6 @@ from studies.targets.command import load_command
 from studies.targets.function import load_callable, load_function
 from studies.targets.own import OwnSolver
 from tuner.limits import check_size
-
-FORMAT_OF_REVISIONS = 4
 
 
 @dataclass(frozen=True)
@@ -62,34 +59,30 @@ class Solver:
         """Those of a donor's `parameters` that this solver has and does not fix, made whole."""
         shared = {name: value for name, value in parameters.items() if name in self.space.names}
         if isinstance(self.target, BuiltIn):
-            shared.pop(REVISION, None)
+            shared = self.target.unmarked(shared)
         return self.space.complete(shared | self.settings.fixed)
 
     def whole(self, parameters: Mapping[str, Value]) -> dict[str, Value]:
-        """A frozen configuration's `parameters`, checked and made whole. It keeps its own revision."""
-        if isinstance(self.target, BuiltIn):
-            return space_for(self.target.built_in, parameters).complete(parameters)
-        return self.full_space.complete(parameters)
+        """A frozen configuration's `parameters`, checked and made whole. It keeps its own search."""
+        space = self.target.space(parameters) if isinstance(self.target, BuiltIn) else self.full_space
+        return space.complete(parameters)
 
-    def is_own_revision(self, parameters: Mapping[str, Value]) -> bool:
-        """Whether `parameters` ask for the search that this study would tune."""
-        return not isinstance(self.target, BuiltIn) or revision_of(parameters) == self.target.revision
+    def other_search(self, parameters: Mapping[str, Value]) -> str | None:
+        """The search that `parameters` ask for, in words, unless it is the one that this study would tune."""
+        return self.target.other_search(parameters) if isinstance(self.target, BuiltIn) else None
 
 
 def load_solvers(
-    entries: Sequence[SolverSettings], folder: Path, budget: Budget, first_format: int | None
+    entries: Sequence[SolverSettings], folder: Path, budget: Budget, meanings: Meanings
 ) -> tuple[Solver, ...]:
-    """Check every entry. Files are relative to `folder`, and `budget` shows the kind of budget.
-
-    `first_format` is that of the folder of runs, if an earlier release started it.
-    """
+    """Check every entry. Files are relative to `folder`, and `budget` shows the kind of budget."""
     solvers: dict[str, Solver] = {}
     for entry in entries:
         label = entry.label or entry.name.removeprefix("" if entry.is_own else PREFIX)
         with about_solver(label):
             if label in solvers:
                 raise InputError("it is listed twice. Give each entry a label of its own")
-            solvers[label] = _load(label, entry, folder, budget, first_format)
+            solvers[label] = _load(label, entry, folder, budget, meanings)
     for label, solver in solvers.items():
         with about_solver(label):
             solvers[label] = replace(solver, donor=_donor(solver, solvers))
@@ -135,9 +128,7 @@ def untuned_twins(solvers: Sequence[Solver]) -> Iterator[Solver]:
         yield Solver(label, settings, solver.target, space, space, False, default_of=solver.label)
 
 
-def _load(
-    label: str, entry: SolverSettings, folder: Path, budget: Budget, first_format: int | None
-) -> Solver:
+def _load(label: str, entry: SolverSettings, folder: Path, budget: Budget, meanings: Meanings) -> Solver:
     target: Target
     if entry.is_own:
         target, full_space = load_own_solver(entry, folder, budget), entry.own_space()
@@ -147,9 +138,8 @@ def _load(
             function, full_space = load_algorithm(entry.name, folder.absolute())
             target = OwnSolver(function, entry.timeout)
         else:
-            revision = _revision(label, entry, first_format)
-            full_space = space_for(entry.name, revision)
-            target = BuiltIn(entry.name, int(revision_of(revision)))
+            target = meanings.built_in(label, entry)
+            full_space = target.space()
         space = replace(full_space, forbidden=(*full_space.forbidden, *entry.forbidden))
     space = space.restrict(entry.fixed, entry.ranges)
     has_choices = not all(parameter.is_fixed for parameter in space.parameters)
@@ -157,27 +147,6 @@ def _load(
     if is_tuned:
         check_size(space)
     return Solver(label, entry, target, full_space, space, is_tuned)
-
-
-def _revision(label: str, entry: SolverSettings, first_format: int | None) -> dict[str, Value]:
-    """The parameter that picks a built-in solver's search. A folder keeps the one that it started with."""
-    if REVISION in entry.fixed:
-        return {REVISION: entry.fixed[REVISION]}
-    if latest_revision(entry.name) == 1:
-        return {}
-    if first_format and first_format < FORMAT_OF_REVISIONS:
-        cause = "an earlier release started this folder"
-    else:
-        rules = (parse_expression(rule).names for rule in entry.forbidden)
-        revision = fitting_revision(entry.name, entry.fixed, chain(entry.ranges, *entry.starts, *rules))
-        if revision > 1:
-            return {REVISION: revision}
-        cause = "its parameters were written for that one"
-    notify(
-        f"Solver {label!r} runs revision 1 of {entry.name}, since {cause}. For the better revision 2, add an "
-        "entry with another label and fixed = { revision = 2 }."
-    )
-    return {}
 
 
 def _donor(solver: Solver, solvers: Mapping[str, Solver]) -> Solver | None:

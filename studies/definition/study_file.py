@@ -13,7 +13,8 @@ from pydantic import ValidationError
 
 from studies.definition.fit import check_fit, objectives_of
 from studies.definition.listed import ListedProblem
-from studies.definition.presets import PRESETS, preset_text
+from studies.definition.meanings import TODAY, Meanings
+from studies.definition.presets import PRESETS
 from studies.definition.python_study import as_table, as_text
 from studies.definition.settings import READ_OPTIONS, StudySettings
 from studies.definition.solvers import Solver, load_solvers, untuned_twins
@@ -24,7 +25,7 @@ from studies.definition.study_text import study_text
 from studies.model.documents import Pin
 from studies.model.errors import LOADING, InputError, StudyWhileLoading
 from studies.model.indicators import check_indicator, indicators_for
-from studies.model.notices import notify, suggest
+from studies.model.notices import suggest
 from studies.model.runs import COMPARE, TUNE
 from tuner.parts import part_name
 from tuner.storage.address import without_passwords
@@ -34,42 +35,36 @@ LONGEST_QUOTE = 60
 StudySource = str | Path | Mapping[str, Any] | StudySettings
 
 
-def load_study(source: StudySource, first_format: int | None = None) -> Study:
-    """The study in `source`: Python objects, a file or a preset, as a folder of `first_format` has it."""
+def load_study(source: StudySource, meanings: Meanings = TODAY) -> Study:
+    """The study in `source`: Python objects, a file or a preset."""
     if os.environ.get(LOADING):
         raise StudyWhileLoading
     if isinstance(source, Mapping | StudySettings):
         table = as_table(source)
         return replace(
-            _study(lambda: table, as_text(table), IN_PYTHON, first_format),
+            _study(lambda: table, as_text(table), IN_PYTHON, meanings),
             title=table.get("title") or "Study",
         )
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a study is a dict, a StudySettings, a file or a preset, not {source!r:.60}")
     if Path(source).is_file():
-        return parse_study(study_text(Path(source)), str(source), first_format)
+        return parse_study(study_text(Path(source)), str(source), meanings)
     if str(source) not in PRESETS:
         raise InputError(f"{source} is neither a study file nor a preset.{suggest(str(source), PRESETS)}")
-    text = preset_text(str(source), first_format)
-    if text != preset_text(str(source)):
-        notify(
-            f"This folder was started by an earlier release, so {source} keeps the settings it had then. "
-            "For today's, use a new folder."
-        )
-    return parse_study(text, str(source), first_format)
+    return parse_study(meanings.preset(str(source)), str(source), meanings)
 
 
-def parse_study(text: str, source: str, first_format: int | None = None) -> Study:
+def parse_study(text: str, source: str, meanings: Meanings = TODAY) -> Study:
     """The study that `text` describes. Its paths start from the folder of the file `source`."""
-    return _study(lambda: _parse(text), text, source, first_format)
+    return _study(lambda: _parse(text), text, source, meanings)
 
 
-def _study(read: Callable[[], dict[str, Any]], text: str, source: str, first_format: int | None) -> Study:
+def _study(read: Callable[[], dict[str, Any]], text: str, source: str, meanings: Meanings) -> Study:
     try:
         settings = _validate(read())
         origin = Origin(source, settings.instances, settings.seed)
         listed = ListedProblem(origin) if settings.instances.is_listed else None
-        solvers = load_solvers(settings.solvers, Path(source).parent, settings.budget.at(1), first_format)
+        solvers = load_solvers(settings.solvers, Path(source).parent, settings.budget.at(1), meanings)
         solvers += tuple(untuned_twins(solvers)) if settings.compare.defaults else ()
         objectives = objectives_of(settings, listed)
         check_fit(settings, solvers, listed)

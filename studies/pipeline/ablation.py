@@ -19,7 +19,6 @@ from studies.definition.solvers import Solver
 from studies.definition.study import Study
 from studies.definition.study_file import StudySource, load_study, parse_study
 from studies.model.documents import (
-    FIRST_FORMAT,
     MANIFEST,
     PLAN,
     SEED,
@@ -35,6 +34,7 @@ from studies.model.out import CONFIGS_FILE
 from studies.model.runs import ABLATE, COMPARE, RunKey, RunRequest, Size, effort, solver_at
 from studies.pipeline.evaluating import evaluated
 from studies.pipeline.exporting import select_configs
+from studies.pipeline.opening import meanings_in
 from studies.pipeline.racing import Racing, race_all
 from studies.pipeline.reporting import write_study_report
 from studies.pipeline.session import Session, known_scales, open_session
@@ -68,10 +68,10 @@ def ablate_study(
     """
     folder = Path(folder)
     with read_folder(folder) as store:
-        manifest, seed, first_format = store.get(MANIFEST), store.get(SEED), store.get(FIRST_FORMAT)
+        manifest, seed = store.get(MANIFEST), store.get(SEED)
     if manifest is None:
         raise InputError(f"{folder} has nothing to ablate yet: its tuning is unfinished")
-    loaded = _study_of(manifest, folder, study, seed, first_format)
+    loaded = _study_of(manifest, folder, study, seed)
     count = loaded.workers if workers is None and scheduler is None else workers
     crew = Workers(count, scheduler, single_threaded=bool(loaded.objectives))
     with open_session(loaded, folder, (COMPARE,), crew) as session:
@@ -163,8 +163,8 @@ def _walks(session: Session, manifest: Manifest, label: str | None, size: Size |
         if not (split.train and split.test):
             raise InputError(f"{session.study.source}: ablation needs both training and test instances")
         default, goal = solver.default(), solver.whole(config.parameters)
-        if not solver.is_own_revision(goal):
-            notify(f"Leaving out {config.solver} at size {config.size}: it is for another revision.")
+        if other := solver.other_search(goal):
+            notify(f"Leaving out {config.solver} at size {config.size}: it is for {other}.")
         elif default is None or default == goal:
             cause = (
                 "it has no default, and no starting configuration" if default is None else "it is the default"
@@ -200,12 +200,11 @@ def _as_typed(command: str) -> tuple[str, list[str]]:
     return source, flags
 
 
-def _study_of(
-    manifest: Manifest, folder: Path, given: StudySource | None, seed: int | None, first_format: int | None
-) -> Study:
+def _study_of(manifest: Manifest, folder: Path, given: StudySource | None, seed: int | None) -> Study:
     """The study as the folder remembers it. Format 1 has its place only in the command that was typed."""
+    meanings = meanings_in(folder)
     if given is not None and not isinstance(given, str | Path):
-        return load_study(given, first_format)
+        return load_study(given, meanings)
     if manifest.in_python and given is None:
         raise InputError(
             f"the study in {folder} was defined in Python. Call ablate_study(folder, study=study)"
@@ -216,9 +215,7 @@ def _study_of(
         if not manifest.objectives:
             return replace(read_scenario(path, lambda _: None, given=parse_flags(flags)), seed=seed)
         study = (
-            load_study(given, first_format)
-            if given
-            else parse_study(manifest.study_file, str(path), first_format)
+            load_study(given, meanings) if given else parse_study(manifest.study_file, str(path), meanings)
         )
         study.problem.split({})
         return study

@@ -5,11 +5,9 @@ from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 
-from studies.definition.study import Study
 from studies.definition.study_file import StudySource, load_study
 from studies.model.configs import Config
 from studies.model.documents import (
-    FIRST_FORMAT,
     RunOffRecord,
     TuningRecord,
     beginning_document,
@@ -18,13 +16,14 @@ from studies.model.documents import (
 )
 from studies.model.errors import InputError
 from studies.model.notices import duration, notify
-from studies.model.out import CONFIGS_FILE, STORE_FILE
+from studies.model.out import CONFIGS_FILE
 from studies.model.runs import COMPARE, RUN_OFF, TRANSFER, TUNE, solver_at, stage_of
 from studies.pipeline.compared_configs import ComparedConfig, choose_configs
 from studies.pipeline.comparing import compare_all
 from studies.pipeline.design import warn_of_design
 from studies.pipeline.freezing import check_room, freeze_all, keep_copy
 from studies.pipeline.manifest import record_comparison, record_plan, record_tuning
+from studies.pipeline.opening import meanings_in
 from studies.pipeline.reporting import write_study_report
 from studies.pipeline.session import Session, known_scales, open_session
 from studies.pipeline.status import Status, read_steps
@@ -32,7 +31,6 @@ from studies.pipeline.tuning import tune_all
 from studies.report.data import Report
 from studies.running.workers import Workers
 from studies.storage.configs import read_configs
-from studies.storage.folder import read_folder
 from studies.storage.tunings import read_tunings
 from tuner import TuningError
 
@@ -56,7 +54,9 @@ def run_study(
         scheduler: The address of a Dask scheduler, whose workers make the runs instead.
         retry_failed: Whether to make failed runs again.
     """
-    with open_session(_load(study, out), Path(out), (TUNE, COMPARE), Workers(workers, scheduler)) as session:
+    with open_session(
+        load_study(study, meanings_in(out)), Path(out), (TUNE, COMPARE), Workers(workers, scheduler)
+    ) as session:
         known_scales(session.study, session.splits)  # A fault in them must not wait for the end of tuning.
         configs = tune_and_freeze(session, retry_failed)
         compared = choose_configs(session, configs, str(Path(out, CONFIGS_FILE)))
@@ -76,7 +76,9 @@ def tune_study(
 
     `study`, `out`, `workers`, `scheduler` and `retry_failed` are as in `run_study`.
     """
-    with open_session(_load(study, out), Path(out), (TUNE,), Workers(workers, scheduler)) as session:
+    with open_session(
+        load_study(study, meanings_in(out)), Path(out), (TUNE,), Workers(workers, scheduler)
+    ) as session:
         configs = tune_and_freeze(session, retry_failed)
         record_tuning(session, configs, _command("tune", study, out))
         _mention_tuning_warnings(session)
@@ -96,7 +98,7 @@ def compare_study(
 
     `study`, `workers`, `scheduler` and `retry_failed` are as in `run_study`.
     """
-    loaded, origin = _load(study, out), Path(configs or Path(out, CONFIGS_FILE))
+    loaded, origin = load_study(study, meanings_in(out)), Path(configs or Path(out, CONFIGS_FILE))
     if configs is not None or origin.exists():
         frozen = read_configs(origin)
     elif any(solver.is_frozen for solver in loaded.solvers):
@@ -146,15 +148,6 @@ def forget_failures(session: Session) -> None:
                     store.forget_failures(TUNE, label, size, repeat)
                 elif begun and begun.budget > record.budget:
                     store.forget_failures(TUNE, label, size, repeat, after=begun.last_number)
-
-
-def _load(study: StudySource, out: str | Path) -> Study:
-    """A preset and a solver's name mean what they meant when the folder was started."""
-    store_file = Path(out, STORE_FILE)
-    if not (store_file.is_file() and store_file.stat().st_size):
-        return load_study(study)
-    with read_folder(Path(out)) as store:
-        return load_study(study, store.get(FIRST_FORMAT))
 
 
 def _begin(session: Session, retry_failed: bool) -> None:

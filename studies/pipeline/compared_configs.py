@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from solvers.catalog import revision_of
 from solvers.space import Value
 from studies.definition.solvers import Solver, about_solver
 from studies.definition.study import Study
@@ -122,8 +121,8 @@ def _origin_flags(solver: Solver, entry: Config, own: Config) -> Iterator[str]:
         yield f"uses a configuration that was tuned for another solver, {own.algorithm}"
     if own.provenance.get("code", solver.target.code) != solver.target.code:
         yield "has other code than it was tuned with"
-    if not solver.is_own_revision(own.parameters):
-        yield f"runs revision {revision_of(own.parameters)} of its solver, as its configuration asks"
+    if other := solver.other_search(own.parameters):
+        yield f"runs {other} of its solver, as its configuration asks"
     for name, value in solver.settings.fixed.items():
         if own.parameters.get(name, value) != value:
             yield f"runs with the frozen {name} = {own.parameters[name]!r}, though the study fixes {value!r}"

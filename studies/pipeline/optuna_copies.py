@@ -111,8 +111,8 @@ class OptunaCopies:
             return self._opened("given", located(self._study, self._study.tune.storage))
         except TuningError as error:
             raise TuningError(
-                f"{self._study.source}: tune.storage: {error} No run is lost. Mend that or leave the key out, "
-                "and the same command goes on."
+                f"{self._study.source}: tune.storage: {error} No run is lost. Mend that or leave the key "
+                "out, and the same command goes on."
             ) from None
 
     def _opened(self, role: str, place: Any) -> "Database":

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import tuner
 from solvers.space import Value
 from studies.definition.function_study import function_study
 from studies.model.configs import ANY_SIZE
@@ -115,6 +116,7 @@ def _result(folder: Path, label: str, maximise: bool) -> TuneResult:
     with closing(Database(folder / OPTUNA_FILE)) as database:
         trials, tuned = tuned_trials(database, f"{label} at size {ANY_SIZE}"), records[0].tuned
     study = study_in_memory(label, trials, maximise=maximise)
+    study.sampler, study.pruner = tuner.RaceSampler(), tuner.RacePruner()
     return TuneResult(tuned.parameters, -tuned.score if maximise else tuned.score, study, tuned)
 
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from solvers.space import Space
-from tests.benchmarks.tuning.synthetic import Ellipsoid
+from tests.benchmarks.tuning.synthetic import Ellipsoid, Paired
+from tests.benchmarks.tuning.tuners import paretune
 from tests.tuner.targets import SPACE, drive, noise, noisy, regret, start, tune
 from tuner import Capping, Outcome
 from tuner.params import SearchParams
@@ -25,15 +26,15 @@ def timed(experiment):
     return Outcome(seconds, seconds=seconds)
 
 
-def test_coupled_parameters_are_tuned_far_below_the_noise_of_a_run():
+def test_coupled_parameters_are_tuned_to_below_the_noise_of_a_run():
+    """A random configuration trails by over 15 times the noise, and the middle of the ranges by 5 times."""
     target = Ellipsoid(0)
-    result, _ = tune(
-        lambda each: Outcome(target.score(each.parameters, each.instance, each.seed)),
-        target.space,
-        runs=600,
-        instances=len(target.instances),
-    )
-    assert target.regret(result.parameters) < target.noise * 1.5
+    assert target.regret(paretune(target, 1000, 1)) < 0.75 * target.noise
+
+
+def test_choices_that_tell_nothing_alone_are_tuned_in_pairs():
+    regrets = [(target := Paired(seed)).regret(paretune(target, 500, seed)) for seed in range(3)]
+    assert np.mean(regrets) < 0.35
 
 
 def test_the_model_stays_within_its_window_and_the_result_is_whole(monkeypatch):

@@ -14,14 +14,15 @@ def waves_of(plan):
         yield (*wave, dealt)
 
 
-@given(BUDGETS, st.integers(1, 2000))
-def test_a_plan_divides_the_whole_budget(runs, instances):
-    plan = plan_for(runs, instances)
+@given(BUDGETS, st.integers(1, 2000), st.booleans())
+def test_a_plan_divides_the_whole_budget(runs, instances, has_failures):
+    plan = plan_for(runs, instances, has_failures=has_failures)
+    assert has_failures or plan.check <= max(40, runs / 20)
     assert plan.search + plan.finalists * plan.final_cases + plan.check == runs
     assert plan.search >= 0.45 * runs
     assert plan.final_cases >= 1
     assert 0 <= plan.search - list(waves_of(plan))[-1][2] < plan.width
-    if 3 * instances <= runs:
+    if 3 * instances <= runs and (has_failures or instances <= 30):
         assert plan.final_cases + plan.check >= instances
 
 

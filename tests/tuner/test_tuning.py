@@ -17,7 +17,9 @@ def finished():
 
 
 def final_race(made, result):
-    return [experiment for experiment in made if experiment.case > made[-1].case - result.versus_default.n]
+    """From the first of the cases on which the winner last met the default."""
+    cases = [experiment.case for experiment in made if experiment.parameters == result.default]
+    return [experiment for experiment in made if experiment.case >= cases[-result.versus_default.n]]
 
 
 def test_finds_the_optimum_of_a_noisy_conditional_problem(finished):
@@ -47,8 +49,9 @@ def test_the_winner_meets_the_default_on_fresh_seeds(finished):
         np.array([noisy(each).score for each in final if each.parameters == parameters])
         for parameters in (result.parameters, SPACE.defaults())
     )
-    assert result.score == pytest.approx(tuned.mean())
-    assert result.versus_default.mean == pytest.approx((tuned - default).mean())
+    instances = [each.instance for each in final if each.parameters == result.parameters]
+    assert result.score == pytest.approx(np.mean(np.bincount(instances, tuned) / np.bincount(instances)))
+    assert result.versus_default.mean == pytest.approx((tuned[: len(default)] - default).mean())
 
 
 def test_history_and_importance_describe_the_problem(finished):

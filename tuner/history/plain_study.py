@@ -5,12 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 from optuna import Study
+from optuna.pruners import BasePruner
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from tuner.history.runs import Floats, Runs
 
 ENDED = (TrialState.COMPLETE, TrialState.PRUNED, TrialState.FAIL)
+
+
+class CasePruner(BasePruner):
+    """A pruner for which a step is a case. It tells the sampler how to read the study."""
 
 
 def values_are_of_cases(trials: Sequence[FrozenTrial]) -> bool:

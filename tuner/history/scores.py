@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from tuner.history.runs import Flags, Floats, Runs, group_means, group_medians, rows_by
+from tuner.history.runs import Flags, Floats, Integers, Runs, group_means, group_medians, rows_by
 
 LARGEST_SCORE = 1e300
 PENALTY = 2.0
 """A failed run trails its case's best by this many times the widest gap seen on its instance."""
 SOFTNESS = 2.0
 USUAL_DEVIATION = 0.4
+FEW_INSTANCES = 10
 
 
 class Scores:
@@ -30,7 +31,7 @@ class Scores:
         loss: The comparable score.
     """
 
-    def __init__(self, runs: Runs, *, linear: float = 0, relative: bool = False) -> None:
+    def __init__(self, runs: Runs, *, linear: float = 0, relative: bool = False, doubt: float = 0) -> None:
         self.runs = runs
         raw = runs.score.clip(-LARGEST_SCORE, LARGEST_SCORE)
         best_of_case = np.full(runs.case.max() + 1, np.nan)
@@ -43,6 +44,8 @@ class Scores:
             if (failed := rows[np.isnan(raw[rows])]).size:
                 best[failed] = np.where(np.isnan(best[failed]), _worst(raw[rows], raw), best[failed])
                 gap[failed] = PENALTY * positive.max() if positive.size else np.nan
+        if doubt:
+            self.scale = _pooled(self.scale, runs.instance, gap > 0, doubt)
         known = self.scale[~np.isnan(self.scale)]
         self.scale[np.isnan(self.scale)] = np.median(known) if known.size else 1
         gap = np.where(np.isnan(gap), PENALTY * self.scale, gap)
@@ -74,6 +77,20 @@ class Scores:
         slope = np.mean(self.scale[rows] * np.exp(offset / SOFTNESS))
         level = np.mean(self.raw[rows] - self.scale[rows] * np.exp((offset + fitted) / SOFTNESS) * SOFTNESS)
         return level + slope * np.exp(losses / SOFTNESS) * SOFTNESS
+
+
+def _pooled(scale: Floats, instance: Integers, has_gap: Flags, doubt: float) -> Floats:
+    """Each run's scale, drawn towards the common one by empirical Bayes on the logarithms."""
+    rows = ~np.isnan(scale)
+    _, first, place = np.unique(instance[rows], return_index=True, return_inverse=True)
+    if len(first) < FEW_INSTANCES:
+        return scale
+    logs, errors = np.log(scale[rows][first]), doubt / np.bincount(place, has_gap[rows]).clip(min=1)
+    between = max(logs.var(ddof=1) - errors.mean(), 0)
+    common = np.average(logs, weights=1 / (between + errors))
+    pooled = scale.copy()
+    pooled[rows] = np.exp(common + (logs - common) * between / (between + errors))[place]
+    return pooled
 
 
 def _worst(*pools: Floats) -> float:

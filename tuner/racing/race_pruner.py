@@ -4,7 +4,6 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 from optuna import Study
-from optuna.pruners import BasePruner
 from optuna.trial import FrozenTrial
 from scipy.special import ndtr, stdtr
 
@@ -21,7 +20,7 @@ _fits: WeakKeyDictionary[Study, tuple[object, Floats]] = WeakKeyDictionary()
 """For each plain study, which trials and parameters were last fitted, and the hyperparameters."""
 
 
-class RacePruner(BasePruner):
+class RacePruner(plain_study.CasePruner):
     """Stops a trial that trails the leader on the cases that they share.
 
     Report a score for each case, with the case's number as the step, in any order. A Gaussian process is
@@ -84,6 +83,8 @@ class RacePruner(BasePruner):
         gaps = loss[mine][first] - loss[theirs][second]
         if len(gaps) < params.least_cases or gaps.sum() <= 0:
             return False
+        if (runs.failed[mine][first] & ~runs.failed[theirs][second]).sum() >= params.least_cases:
+            return True
         mean, spread = posterior.surrogate.standing(leader)
         margin = params.stop_margin if self._margin is None else self._margin
         # The surrogate is slow to believe that a trial is unlike its neighbours. A stricter t test is not.

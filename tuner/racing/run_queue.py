@@ -27,7 +27,7 @@ class Deal(NamedTuple):
 class Heats(NamedTuple):
     """A wave of `trials`, split into so many `heats` with `depth` cases each.
 
-    The outcomes before `known` are in. Instances come up by their `shares`.
+    The outcomes before `known` are in. Instances come up by their `shares`, which the opening lacks.
     """
 
     trials: list[int]
@@ -78,7 +78,7 @@ class RunQueue:
                 self._waiting.extend(dealt)
                 continue
             for _, case in groupby(map(self._experiment, dealt), key=lambda experiment: experiment.case):
-                self._pacing.add_case(list(case), order.known)
+                self._pacing.add_case(list(case), order.known, has_leader=order.shares is not None)
 
     def take(self) -> list[Experiment]:
         """The experiments that may run now."""

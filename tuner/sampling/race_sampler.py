@@ -19,7 +19,6 @@ from tuner.experiments import Configuration
 from tuner.history import plain_study
 from tuner.history.tuning_study import WAVE, Wave
 from tuner.params import DEFAULT_PARAMS
-from tuner.racing.race_pruner import RacePruner
 from tuner.sampling import mixture
 from tuner.sampling.proposal import Situation
 from tuner.sampling.thompson import thompson
@@ -174,6 +173,6 @@ def _offers_of(study: Study, view: TuningView) -> _Offers:
 
 
 def _steps_are_cases(study: Study, ended: list[FrozenTrial]) -> bool:
-    if isinstance(study.pruner, RacePruner | WilcoxonPruner):
+    if isinstance(study.pruner, plain_study.CasePruner | WilcoxonPruner):
         return all(trial.intermediate_values for trial in ended if trial.state == TrialState.COMPLETE)
     return plain_study.values_are_of_cases(ended)

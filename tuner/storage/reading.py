@@ -8,8 +8,6 @@ from optuna.trial import FrozenTrial, TrialState
 
 from tuner.experiments import TuningError
 from tuner.history.tuning_study import CONFIGURATION
-from tuner.racing.race_pruner import RacePruner
-from tuner.sampling.race_sampler import RaceSampler
 from tuner.storage.database import Database, quietly
 
 
@@ -41,9 +39,7 @@ def study_in_memory(name: str, trials: Sequence[FrozenTrial], *, maximise: bool)
     """A study of a tuning's `trials`. If it is to `maximise`, their scores get their own sign back."""
     with quietly():
         direction: Any = "maximize" if maximise else "minimize"
-        study = optuna.create_study(
-            study_name=name, direction=direction, sampler=RaceSampler(), pruner=RacePruner()
-        )
+        study = optuna.create_study(study_name=name, direction=direction)
     for trial in trials:
         if maximise:
             trial.values = trial.values and [-value for value in trial.values]

@@ -98,7 +98,7 @@ class Posterior:
     def _score(self, runs: Runs) -> Scores:
         """The losses that suit the goal."""
         if self.setup.goal != "mean":
-            return Scores(runs)
+            return Scores(runs, doubt=self.params.scale_doubt)
         return Scores(runs, linear=self.params.linear_shares[self._is_late], relative=True)
 
     def _unfitted(self, logs: Floats | None) -> Surrogate:

@@ -9,6 +9,7 @@ import pytest
 
 import studies
 from solvers import solver_space
+from studies.definition.meanings import Meanings
 from studies.definition.study_file import load_study
 from tests.studies.toy import stored_runs
 
@@ -40,8 +41,8 @@ def revisions(folder):
 def test_a_name_means_the_latest_revision_unless_the_entry_or_the_folder_is_older(
     entry, first_format, revision
 ):
-    (solver,) = load_study(STUDY | {"solvers": [entry]}, first_format).solvers
-    assert solver.default().get("revision", 1) == solver.target.revision == revision
+    (solver,) = load_study(STUDY | {"solvers": [entry]}, Meanings(first_format)).solvers
+    assert solver.default().get("revision", 1) == solver.target.marks.get("revision", 1) == revision
 
 
 def test_a_revision_that_does_not_exist_is_named():
