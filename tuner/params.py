@@ -43,7 +43,7 @@ class SearchParams:
     """It may also take so many standard deviations longer, on a log scale."""
     first_deviation: float = 0.5
     slack_runs: int = 100
-    """That deviation is estimated from so many of the latest runs."""
+    """That deviation is assumed at first, and then estimated from so many of the latest runs."""
     pacemakers: int = 3
     """How many of the latest pacemakers on an instance set its bound."""
 
@@ -75,7 +75,7 @@ class SearchParams:
     first_hazards: int = 3
     """It starts on so many of the instances with failures. The winner's check has the others."""
     near_equals: int = 5
-    """With no room for it, the one of so many leaders that has met most instances wins."""
+    """With no room for it, the one that has met most instances wins, of at least so many leaders."""
 
     # Instances
     even_share: float = 0.4
@@ -90,40 +90,45 @@ class SearchParams:
     """It is fitted to the runs of so many of the latest configurations."""
     linear_shares: tuple[float, float] = (0.7, 0.97)
     """For the goal "mean", the share of the gaps that count in full: early in the search, and late."""
-    scale_doubt: float = 0.0
+    scale_doubt: float = 1.5
     """The variance of the logarithm of an instance's scale, if one gap is all that is known of it."""
-    prior: tuple[float, ...] = (0.3, 0.1, 0.03, 0.3, 0.003, 0.05, 1.0)
+    prior: tuple[float, ...] = (0.3, 0.1, 0.03, 1.5, 0.003, 0.05, 1.0)
     """The variances of the smooth, rough, trend, pair and private parts and of noise; the axes' weight."""
     prior_spread: float = 1.1
     """The standard deviation of their logarithms."""
     steps_from_prior: int = 12
     """The steps of a first fit of the hyperparameters. Later fits go on from there, in fewer."""
-    warp: float = 0.0
+    warp: float = 0.5
     """How far the ends of a range are stretched, from 0 for not at all to 1 for an arcsine."""
     stride: float = 0.25
 
     # Proposals
-    cloud_share: float = 0.6
-    """The share of the proposals that come from the cloud. The others come from Thompson sampling."""
-    cloud_cost: float = 2.0
-    """A configuration of the cloud is expected to trail the centre by this many times a run's noise."""
+    few_dimensions: int = 8
+    """In a space with more, what serves to explore is scaled down by its `narrowness`."""
+    thompson_share: float = 0.65
+    """The share of the proposals that come from Thompson sampling. The others come from the cloud."""
+    cloud_costs: tuple[float, float] = (0.8, 2.0)
+    """By how many times a run's noise the cloud is to trail the centre: in a narrow space, and at most."""
     optimism: float = 0.3
     """The standard deviations by which the cloud favours what is uncertain."""
     caution: float = 0.4
     """The standard deviations that count against a move of the centre."""
     final_cautions: tuple[float, ...] = (0.2, 0.8)
     """The same for each optimum that enters the final race."""
-    edge_risk: float = 3.0
-    """The cost of a value at the end of its range, in standard errors of the mean of all runs."""
-    end_share: float = 0.0
-    cloud_ends: float = 0.0
-    open_ends: float = 0.0
+    edge_risks: tuple[float, float] = (1.0, 3.0)
+    """The cost of a value at an end, in standard errors of all runs' mean: in a narrow space, and at most."""
+    end_share: float = 0.7
+    """The chance that a number next to an end of its range is put on that end, outside the cloud."""
+    end_mass: float = 0.25
+    """In the cloud, each end weighs as much as this share of its range."""
     climbs: int = 3
     pair_moves: int = 400
-    """A climb also tries up to so many changes of two categorical axes at once."""
-    candidates: int = 160
+    """So many changes of two categorical axes at once are drawn, to choose from."""
+    pair_share: float = 0.3
+    """The weight of such proposals, beside that of 1 for the other two kinds together."""
+    candidates: int = 240
     """Thompson sampling chooses among so many rows."""
-    random_share: float = 0.15
+    random_share: float = 0.3
     """The share of those that are drawn from anywhere. The others lie near the best `parents`."""
     parents: int = 8
     idle_share: float = 0.1
@@ -136,6 +141,10 @@ class SearchParams:
     """Of more trials than this, half as many of the best and of the latest are used."""
     least_cases: int = 2
     """No trial is stopped before it has shared so many cases with the leader."""
+
+    def narrowness(self, dimensions: int) -> float:
+        """1 for a space with few `dimensions`, and less for a wide one, where bold moves spoil each other."""
+        return min(1, self.few_dimensions / max(dimensions, 1))
 
 
 DEFAULT_PARAMS = SearchParams()

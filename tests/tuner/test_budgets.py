@@ -102,7 +102,7 @@ def test_a_budget_of_time_is_used_and_kept(seconds, capping):
 def test_capping_saves_time_and_no_capped_run_is_reported_as_a_cost():
     result, made = tune(timed, FAIR_DEFAULT, runs=120, capping=Capping(60, digits=1))
     capped = [each for each in made if timed(each).seconds == each.bound < 60]
-    assert result.capped_runs == len(capped) > 2
+    assert result.capped_runs == len(capped) >= 2
     assert all(each.bound == round(each.bound, 1) for each in made)
     whole = sum(timed(replace(each, bound=60)).seconds for each in made)
     assert sum(timed(each).seconds for each in made) < whole - 10

@@ -36,7 +36,9 @@ def fitted():
 
 def kernel(logs, positions):
     (signal, rough, trend, pairs), weights = np.exp(logs[:4]), np.exp(logs[module.WEIGHTS :])
-    features = Features(ENCODING, DEFAULT, DEFAULT_PARAMS.warp)
+    features = Features(
+        ENCODING, DEFAULT, DEFAULT_PARAMS.warp * DEFAULT_PARAMS.narrowness(ENCODING.dimensions)
+    )
     smooth, cosines, trends = features.of(positions)
     distance = (smooth[:, None] - smooth) ** 2 @ weights[features.smooth_axes]
     additive = (cosines[:, None] * cosines) @ weights[features.rough_axes]

@@ -42,13 +42,13 @@ TUNINGS = {
     "tpe": lambda: tune(runs=80, sampler="tpe"),
 }
 DIGESTS = {
-    "plain": "759c3bf4bdc0",
-    "many instances": "952d0958af3a",
-    "failures": "af0c47e51dfa",
-    "capped time": "dbf0a34995ad",
-    "deterministic": "6aba3fef57ad",
-    "few choices": "45af9edf1696",
-    "going on": "2fde9b5124e8",
+    "plain": "69745d1db623",
+    "many instances": "80cd7a9b3cf6",
+    "failures": "ee9fb1b0b982",
+    "capped time": "fd35c8dd3d31",
+    "deterministic": "4c2a792b9184",
+    "few choices": "daa60fbd0850",
+    "going on": "7f594e478c61",
     "tpe": "369bc2f12041",
 }
 

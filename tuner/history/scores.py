@@ -25,6 +25,9 @@ class Scores:
     With `relative`, positive scores such as times are taken to change in proportion. A case's scale then
     follows its median score, which is known far better than its median gap.
 
+    With `doubt`, the scales of many instances are drawn together, as far as the few gaps on each explain
+    their differences. It is the variance of the logarithm of a scale that rests on one gap.
+
     Attributes:
         raw: The score, or a finite penalty.
         scale: That of the run's case.

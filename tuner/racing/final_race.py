@@ -20,8 +20,10 @@ NEAREST_FAILURES = 50
 
 
 def best_known(posterior: Posterior, runs: Runs) -> list[int]:
-    """The ranking, with the first few in the order of how many instances they have met."""
-    ranking, few = posterior.ranking, posterior.params.near_equals
+    """The ranking, with those first that are near the leader, in the order of how many instances they met."""
+    ranking, (trials, mean, *_) = posterior.ranking, posterior.standing
+    losses = mean[trials.searchsorted(ranking)]
+    few = max(posterior.params.near_equals, int((losses <= losses[:1] + posterior.noise).sum()))
     met = {trial: len(np.unique(runs.instance[runs.trial == trial])) for trial in ranking[:few]}
     return [*sorted(met, key=met.__getitem__, reverse=True), *ranking[few:]]
 
@@ -149,9 +151,10 @@ class FinalRace:
         return int(np.clip(self._budget.left(self._runs) / self._price(trials) + 1e-9, 0, 10**6))
 
     def _in_time(self, trials: Sequence[int], instances: Sequence[int]) -> list[int]:
-        """As many of `instances` as the time allows, given that some take much longer than others."""
+        """As many of `instances` as the time allows, given that a new one may be as slow as any."""
         if self._budget.seconds is None or not (prices := self._budget.by_instance(self._runs)).any():
             return list(instances)
+        prices = np.where(np.isin(np.arange(len(prices)), self._runs.instance), prices, prices.max())
         each = prices[list(instances)] * self._price(trials) / self._budget.prices(self._runs).mean()
         each = np.maximum(each, prices[list(instances)] * len(trials) / 2)
         return list(instances[: int((each.cumsum() <= self._budget.left(self._runs)).sum())])

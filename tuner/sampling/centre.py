@@ -3,6 +3,7 @@
 import numpy as np
 
 from tuner.history.runs import Floats, Integers
+from tuner.sampling.pairs import pair_moves
 from tuner.sampling.profile import counted, profile_of
 from tuner.sampling.proposal import Situation
 from tuner.surrogates.posterior import Posterior
@@ -27,7 +28,7 @@ def climb(situation: Situation, starts: Floats, caution: float) -> Floats:
             for fraction in FRACTIONS:
                 step = np.where(ordered, row + fraction * (moved - row), moved)
                 tried += [step, step + ordered * 0.7 * (row - before)]
-        tried += list(_pair_moves(situation, row))
+        tried += list(_best_pairs(situation, row))
         before, row = row, _best(situation, np.array(tried).clip(0, 1), row, caution)
         if np.array_equal(row, before) or not searched.size:
             break
@@ -52,26 +53,14 @@ def _single_moves(situation: Situation, row: Floats, axes: Integers) -> tuple[In
     return profile.axes[best], profile.values[best]
 
 
-def _pair_moves(situation: Situation, row: Floats) -> Floats:
-    """The best few rows that differ from `row` in two choices. Neither change need gain by itself."""
-    posterior = situation.posterior
-    encoding, most, origin = (
-        posterior.encoding,
-        posterior.params.pair_moves,
-        posterior.encoding.snap(row[None])[0][0],
-    )
-    active = np.flatnonzero(encoding.unordered & ~np.isnan(origin))
-    if len(active) < 2 or not most:
-        return np.empty((0, len(row)))
-    rng, weights = situation.rng, posterior.surrogate.weights[active].round(9) + 1e-9
-    axes = active[rng.choice(len(active), (most, 2), p=weights / weights.sum())]
-    levels = encoding.levels[axes]
-    rows = np.tile(row, (most, 1))
-    rows[np.arange(most)[:, None], axes] = (origin[axes] + rng.integers(1, levels) / levels) % 1
-    positions, allowed = situation.usable(rows)
-    gap = np.where(allowed, posterior.surrogate.gaps(positions, origin, spread=False)[0], np.inf).round(9)
-    gains, best = np.unique(gap, return_index=True)
-    return rows[best[gains < 0][:BEST_PAIRS]]
+def _best_pairs(situation: Situation, row: Floats) -> Floats:
+    """The few changes of two choices that are expected to gain most."""
+    if not len(rows := pair_moves(situation, row)):
+        return rows
+    origin, *positions = situation.posterior.encoding.snap(np.vstack([row, rows]))[0]
+    gap = situation.posterior.surrogate.gaps(np.array(positions), origin, spread=False)[0].round(9)
+    best = gap.argsort(kind="stable")[:BEST_PAIRS]
+    return rows[best[gap[best] < 0]]
 
 
 def _edge_risk(posterior: Posterior, values: Floats, axes: Integers) -> Floats:
@@ -82,8 +71,16 @@ def _edge_risk(posterior: Posterior, values: Floats, axes: Integers) -> Floats:
     default = posterior.setup.default
     is_free = counted(posterior.encoding)[axes] | (values == default.position[axes] if default else False)
     squares = np.where(is_free, 0, 2 * values - 1) ** 2
+    (least, most), narrowness = (
+        posterior.params.edge_risks,
+        posterior.params.narrowness(posterior.encoding.dimensions),
+    )
     return (
-        posterior.params.edge_risk * posterior.noise / len(posterior.scores.runs) ** 0.5 * squares * squares
+        min(least / narrowness, most)
+        * posterior.noise
+        / len(posterior.scores.runs) ** 0.5
+        * squares
+        * squares
     )
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from tuner.history.runs import Floats
 from tuner.sampling.centre import climb
 from tuner.sampling.cloud import cloud
+from tuner.sampling.pairs import pairs
 from tuner.sampling.proposal import Proposal, Situation, towards_ends
 from tuner.sampling.thompson import thompson
 from tuner.surrogates.posterior import Posterior
@@ -17,7 +18,7 @@ def opening(setup: Setup, count: int, rng: np.random.Generator) -> Floats:
     """A Latin hypercube. Every other row is drawn in towards one of the starts, if there are any."""
     strata = rng.random((count, len(setup.encoding.axes))).argsort(axis=0)
     rows = (strata + rng.random(strata.shape)) / count
-    rows = np.where(setup.encoding.unordered, rows, towards_ends(rows, setup.params.open_ends, rng))
+    rows = towards_ends(setup, rows, rng)
     if setup.starts:
         parents = setup.encoding.stack(setup.starts)[rng.integers(len(setup.starts), size=count)]
         kept = rng.random(rows.shape) < rng.uniform(0.3, 0.9, (count, 1)) * (np.arange(count) % 2)[:, None]
@@ -29,7 +30,8 @@ def wave(situation: Situation, centre: Floats | None, room: int) -> Floats:
     """The new centre, and after it more than enough rows for a wave, of each kind in its share."""
     params = situation.posterior.params
     centre = climb(situation, _leaders(situation.posterior, centre), params.caution)
-    shares: dict[Proposal, float] = {cloud: params.cloud_share, thompson: 1 - params.cloud_share}
+    drawn = params.thompson_share * params.narrowness(situation.posterior.encoding.dimensions) ** 0.5
+    shares: dict[Proposal, float] = {cloud: 1 - drawn, thompson: drawn, pairs: params.pair_share}
     offers = [(propose(situation, centre, room + SPARE_ROWS), share) for propose, share in shares.items()]
     places = np.concatenate([np.arange(len(rows)) / share for rows, share in offers])
     return np.vstack([centre, np.vstack([rows for rows, _ in offers])[places.argsort(kind="stable")]])

@@ -10,6 +10,7 @@ import numpy as np
 
 from tuner.history.runs import Flags, Floats
 from tuner.surrogates.posterior import Posterior
+from tuner.surrogates.setup import Setup
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,12 @@ class Proposal(Protocol):
         """Up to `count` usable rows, the best first. `centre` is the row that the surrogate likes best."""
 
 
-def towards_ends(rows: Floats, share: float, rng: np.random.Generator) -> Floats:
-    """`rows` with some values moved to the nearer end, and the more of them the nearer they are to it.
+def towards_ends(setup: Setup, rows: Floats, rng: np.random.Generator) -> Floats:
+    """`rows` with some numbers moved to the nearer end, and the more of them the nearer they are to it.
 
-    Many optima lie at the end of a range, which a uniform draw never meets.
+    Many optima lie at the end of a range, which a uniform draw never meets. In a wide space, fewer move, or
+    every row would be spoilt by one of them.
     """
-    return np.where(rng.random(rows.shape) < share * np.abs(2 * rows - 1), rows.round(), rows)
+    ordered = ~setup.encoding.unordered
+    share = setup.params.end_share * setup.params.narrowness(setup.encoding.dimensions)
+    return np.where(ordered & (rng.random(rows.shape) < share * np.abs(2 * rows - 1)), rows.round(), rows)

@@ -23,15 +23,16 @@ def thompson(situation: Situation, centre: Floats | None, count: int) -> Floats:
     far = round(params.random_share * total)
     leaders = [posterior.points[number] for number in posterior.ranking[: params.parents]]
     rows = np.vstack([_near(posterior.encoding, leaders, total - far, rng), rng.random((far, axes))])
-    rows = np.where(posterior.encoding.unordered, rows, towards_ends(rows, params.end_share, rng))
-    rows = _best_of_draws(situation, rows[situation.usable(rows)[1]], count)
+    rows = towards_ends(posterior.setup, rows, rng)
+    rows = best_of_draws(situation, rows[situation.usable(rows)[1]], count)
     weights = posterior.surrogate.weights
     idle = situation.spread & (weights < params.idle_share * weights.max(initial=0)) & (axes <= FEW_AXES)
     moved = np.where(idle, rng.random(rows.shape), rows)
     return np.where(situation.usable(moved)[1][:, None], moved, rows)
 
 
-def _best_of_draws(situation: Situation, rows: Floats, count: int) -> Floats:
+def best_of_draws(situation: Situation, rows: Floats, count: int) -> Floats:
+    """For each of `count` draws from the surrogate, the best of `rows` that no earlier draw has taken."""
     posterior, chosen = situation.posterior, []
     if len(rows):
         positions = posterior.encoding.snap(rows)[0]

@@ -61,6 +61,7 @@ class Encoding:
         axes: The parameters that are tuned.
         unordered: Which of them are categorical.
         levels: How many values each has, if they are few and evenly spaced, and else 0.
+        dimensions: One for each ordered axis, and one less than its values for a categorical one.
     """
 
     def __init__(self, space: Space) -> None:
@@ -74,6 +75,7 @@ class Encoding:
             p.name: space.bounds(p, {}) for p in space.parameters if p.is_numeric and not p.is_dependent
         }
         self.levels = np.array([self._levels(axis) for axis in self.axes], dtype=np.int64)
+        self.dimensions = int(np.where(self.unordered, self.levels - 1, 1).sum())
         # Candidates share most values with a few parents, so what was worked out for a value is remembered.
         self._parents = {p.name: sorted(p.depends_on) for p in space.parameters}
         self._is_active = lru_cache(16 * REMEMBERED, typed=True)(self._activates)

@@ -27,6 +27,9 @@ class Features:
     each value. The trends are two columns that all axes share: the squared distance from the middle, and
     the distance from the `default`.
 
+    With a `warp` above 0, a position is bent that far towards its arcsine. That stretches the ends of a
+    range, near which a parameter often acts as if on a log scale.
+
     Attributes:
         smooth_axes: The axis of each column of the smooth block. `rough_axes` likewise.
         choice_columns: The columns of the smooth block that belong to categorical axes.

@@ -43,7 +43,7 @@ class GaussianProcess:
         self, encoding: Encoding, default: Floats | None = None, params: SearchParams = DEFAULT_PARAMS
     ) -> None:
         self._params, prior = params, params.prior
-        self._features = Features(encoding, default, params.warp)
+        self._features = Features(encoding, default, params.warp * params.narrowness(encoding.dimensions))
         axes = len(encoding.axes)
         self._prior = np.log([*prior[:WEIGHTS], *[prior[WEIGHTS] / max(axes, 1)] * axes])
         self.logs = self._prior.copy()
