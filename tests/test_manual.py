@@ -59,3 +59,11 @@ def test_every_link_leads_to_a_file_and_a_heading():
     assert [
         link for link in links if not link[1].exists() or (link[2] and link[2] not in anchors(link[1]))
     ] == []
+
+
+@pytest.mark.parametrize(("page", "mark"), [("python.md", "paretune.tune("), ("tuning.md", "RacePruner()")])
+def test_an_example_of_tuning_runs(page, mark, capsys):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
+    (code,) = (block for block in blocks if mark in block)
+    exec(code.replace("runs=300", "runs=40, workers=1"), {"__name__": "__main__"})
+    assert capsys.readouterr().out.startswith("{'")

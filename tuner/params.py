@@ -106,7 +106,7 @@ class SearchParams:
     few_dimensions: int = 8
     """In a space with more, what serves to explore is scaled down by its `narrowness`."""
     thompson_share: float = 0.65
-    """The share of the proposals that come from Thompson sampling. The others come from the cloud."""
+    """The share of the proposals that come from Thompson sampling, and not from the cloud."""
     cloud_costs: tuple[float, float] = (0.8, 2.0)
     """By how many times a run's noise the cloud is to trail the centre: in a narrow space, and at most."""
     optimism: float = 0.3

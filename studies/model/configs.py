@@ -72,6 +72,11 @@ def freeze(
     return Config(solver, size, ordered, provenance | {"checksum": checksum})
 
 
+def spelt_out(parameters: Mapping[str, Any]) -> dict[str, Value]:
+    """`parameters` with the choice None as text, for where an empty cell means an inactive parameter."""
+    return {name: "None" if value is None else value for name, value in parameters.items()}
+
+
 def budget_json(budget: "Budget") -> dict[str, Any]:
     """A budget as an entry records it."""
     return {"evaluations": budget.evaluations} if budget.seconds is None else {"seconds": budget.seconds}

@@ -106,7 +106,7 @@ class _Walk:
     def __init__(self, session: Session, solver: Solver, size: Size, ends: list[Configuration]) -> None:
         self._session, self.solver, self.size = session, solver, size
         self.path, self._goal = ends[:1], ends[1]
-        self.changes = sum(ends[0].get(name) != value for name, value in self._goal.items())
+        self.changes = sum(item not in ends[0].items() for item in self._goal.items())
         self.choosing_runs = run_off_cases(session) * sum(range(2, self.changes + 1))
 
     def next_step(self) -> list[Racing]:

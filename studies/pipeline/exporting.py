@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from solvers.space import Value
-from studies.model.configs import FORMAT, Config, configs_json
+from studies.model.configs import FORMAT, Config, configs_json, spelt_out
 from studies.model.errors import InputError
 from studies.model.grouping import group_by
 from studies.model.notices import notify, suggest
@@ -99,7 +99,11 @@ def _names(configs: Sequence[Config]) -> list[str]:
 def _toml(configs: Sequence[Config]) -> str:
     lines = [f"format = {FORMAT}"] + ([] if configs else ["configs = []"])
     for config in configs:
-        lines += ["", "[[configs]]", *_toml_pairs(config.to_json())]
+        lines += [
+            "",
+            "[[configs]]",
+            *_toml_pairs(config.to_json() | {"parameters": spelt_out(config.parameters)}),
+        ]
     return "\n".join(lines) + "\n"
 
 
@@ -131,7 +135,7 @@ def _csv(configs: Sequence[Config]) -> str:
     rows = [
         [
             *[one.solver, one.size, _repeat(one)][: len(keys)],
-            *(_csv_value(one.parameters.get(n)) for n in names),
+            *(_csv_value(spelt_out(one.parameters).get(n)) for n in names),
         ]
         for one in configs
     ]
@@ -152,7 +156,7 @@ def _irace(configs: Sequence[Config]) -> str:
         )
     rows: defaultdict[str, list[str]] = defaultdict(list)
     for config in configs:
-        row = " ".join(_irace_value(config.parameters.get(name)) for name in names)
+        row = " ".join(_irace_value(spelt_out(config.parameters).get(name)) for name in names)
         rows[row].append(" ".join(f"# {config.solver}, {_place(config, configs)}".split()))
     return (
         "\n".join([" ".join(names), *(line for row, users in rows.items() for line in (*users, row))]) + "\n"

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from studies.definition.solvers import Solver
 from studies.definition.study import Study
-from studies.model.documents import tuning_document, values_document
+from studies.model.documents import TuningRecord, tuning_document, values_document
 from studies.model.fingerprints import fingerprint, variant
 from studies.model.notices import notify
 from studies.model.out import JOURNAL_FILE, OPTUNA_FILE
@@ -64,7 +64,11 @@ class OptunaCopies:
         if self._study.tune.storage is not None:
             self._given()
         counts = self._sound_file()
-        if lost := [each for each in finished if not counts.get(each.name(self._study))]:
+        if lost := [
+            each
+            for each in finished
+            if counts.get(each.name(self._study), 0) < self._record(each).tuned.configurations
+        ]:
             notify(f"Rebuilding {self._path} from the stored runs.")
         for subject in lost:
             for copy in self._in_folder(subject):
@@ -146,13 +150,18 @@ class OptunaCopies:
         prefix = f"{self._session.folder.resolve().name}-{fingerprint(identity)[:6]}"
         return StoredStudy(self._given(), f"{prefix}: {subject.name(study)}", _warn)
 
+    def _record(self, subject: Subject) -> TuningRecord:
+        record = self._session.store.get(tuning_document(subject.solver.label, subject.size, subject.repeat))
+        assert record is not None
+        return record
+
     def _rebuilt(self, subject: Subject) -> list[Any]:
         from tuner.storage.rebuilding import rebuilt_trials
 
-        store, place = self._session.store, (subject.solver.label, subject.size, subject.repeat)
-        record, values = store.get(tuning_document(*place)), store.get(values_document(*place)) or {}
-        assert record is not None
-        runs, winner = self._scored_runs(subject), record.tuned.parameters
+        values = (
+            self._session.store.get(values_document(subject.solver.label, subject.size, subject.repeat)) or {}
+        )
+        runs, winner = self._scored_runs(subject), self._record(subject).tuned.parameters
         return rebuilt_trials(subject.solver.space, runs, lambda each: values.get(variant(each)), winner)
 
     def _scored_runs(self, subject: Subject) -> Iterator[tuple[Experiment, Outcome]]:

@@ -42,5 +42,5 @@ def _change(before: Mapping[str, Value], after: Mapping[str, Value]) -> str:
     return ", ".join(
         f"{name} from {before[name]} to {value}" if name in before else f"with {name} = {value}"
         for name, value in after.items()
-        if before.get(name) != value
+        if name not in before or before[name] != value
     )

@@ -11,6 +11,7 @@ from studies.analysis.medians import Entry, entries
 from studies.analysis.records import Trial, Verdict
 from studies.analysis.scores import FINAL, ScoredRun, Scores, checkpoint_indicators, sign_of
 from studies.analysis.verdicts import Analysis
+from studies.model.configs import spelt_out
 from studies.model.grouping import group_by
 from studies.report.output import ReportFolder
 from studies.report.text import csv_text
@@ -125,7 +126,7 @@ def _with_parameters(
     """A column for each parameter after the `keys`. One that is called like a key gets a longer name."""
     names = dict.fromkeys(name for _, parameters in rows for name in parameters)
     header = [*keys, *(f"{name} (parameter)" if name in keys else name for name in names)]
-    return header, [[*cells, *map(parameters.get, names)] for cells, parameters in rows]
+    return header, [[*cells, *map(spelt_out(parameters).get, names)] for cells, parameters in rows]
 
 
 def _result_row(analysis: Analysis, run: ScoredRun) -> list[object]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from studies.analysis.records import ReportData, Tunings
-from studies.model.configs import describe_budget
+from studies.model.configs import describe_budget, spelt_out
 from studies.model.grouping import group_by
 from studies.model.runs import Size
 from studies.report.comparison_tables import brief
@@ -22,7 +22,7 @@ def configuration_tables(data: ReportData) -> list[Table]:
     tables = []
     for solver, configs in group_by(data.configs, lambda config: config.solver).items():
         names = dict.fromkeys(name for config in configs for name in config.parameters)
-        rows = [[name, *(config.parameters.get(name) for config in configs)] for name in names]
+        rows = [[name, *(spelt_out(config.parameters).get(name) for config in configs)] for name in names]
         header = ["Parameter", *(size_name(config.size, data) for config in configs)]
         caption = f"The frozen configurations of {solver}. The CSV file has the values in full."
         tables.append(Table(f"configuration-{solver}", caption, header, rows))

@@ -4,6 +4,7 @@ import pytest
 
 from solvers import SOLVER_NAMES
 from studies import InputError, init_study
+from studies.definition.meanings import Meanings
 from studies.definition.presets import PRESETS
 from studies.definition.study_file import load_study
 from studies.pipeline.design import design_faults
@@ -19,7 +20,7 @@ def test_init_writes_the_study_that_the_preset_runs(tmp_path, preset):
 def test_a_preset_is_large_enough_to_show_something_and_an_older_folder_keeps_its_own(preset):
     study = load_study(preset)
     assert list(design_faults(study, [len(own.test) for own in study.problem.split({}).values()])) == []
-    assert [load_study(preset, first).tune.repeats for first in (1, 2, 3, 4)] == [1, 5, 5, 5]
+    assert [load_study(preset, Meanings(first)).tune.repeats for first in (1, 2, 3, 4)] == [1, 5, 5, 5]
     assert study.compare.runs % study.tune.repeats == 0
 
 

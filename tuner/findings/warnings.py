@@ -54,7 +54,7 @@ def race_warnings(setup: Setup, race: FinalRace, winner: int) -> Iterator[str]:
     if unmet := len(race.unmet(winner)):
         yield (
             f"The winner has run on {instances - unmet} of the {instances} training instances. "
-            f"The budget was too small to check it on the other {unmet}."
+            f"Checking it on the other {unmet} would have taken too much of the budget."
         )
 
 

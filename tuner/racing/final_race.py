@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 
 from tuner.history.run_history import RunHistory
 from tuner.history.runs import Runs
+from tuner.racing.allowance import Allowance
 from tuner.racing.budget import Budget
 from tuner.racing.finalists import Finalists
 from tuner.racing.plan import Plan
@@ -17,6 +18,7 @@ from tuner.surrogates.failure_tree import FailureTree
 from tuner.surrogates.posterior import Posterior
 
 NEAREST_FAILURES = 50
+PRICED_LEADERS = 20
 
 
 def best_known(posterior: Posterior, runs: Runs) -> list[int]:
@@ -49,12 +51,8 @@ class FinalRace:
         *,
         relative: bool,
     ) -> None:
-        self._posterior, self._params, self._history, self._budget = (
-            posterior,
-            posterior.params,
-            history,
-            budget,
-        )
+        self._posterior, self._params = posterior, posterior.params
+        self._history, self._budget = history, budget
         self.points, self._plan, setup = points, plan, posterior.setup
         default = finalists[-1] if setup.default and points[finalists[-1]].key == setup.default.key else None
         self.finalists = Finalists(finalists, default, plan.final_cases, setup.goal, setup.params)
@@ -139,25 +137,10 @@ class FinalRace:
         keys = (visits > 0, -stake, -rates, self.hazards.broken)
         return order[np.lexsort([key[order] for key in keys])].tolist()
 
-    def _price(self, trials: Sequence[int]) -> float:
-        """What one run of each of `trials` is expected to cost. One that has not run is like a leader."""
-        runs, prices = self._runs, self._budget.prices(self._runs)
-        pools = [(runs.trial == trial) & ~runs.capped for trial in trials]
-        like = np.isin(runs.trial, [*self.finalists.entered, *self._posterior.ranking[:20]]) & ~runs.capped
-        usual = prices[like].mean() if like.any() else prices.mean()
-        return max(sum((prices[own].sum() + usual) / (own.sum() + 1) for own in pools), 1e-300)
-
-    def _affordable(self, trials: Sequence[int]) -> int:
-        return int(np.clip(self._budget.left(self._runs) / self._price(trials) + 1e-9, 0, 10**6))
-
-    def _in_time(self, trials: Sequence[int], instances: Sequence[int]) -> list[int]:
-        """As many of `instances` as the time allows, given that a new one may be as slow as any."""
-        if self._budget.seconds is None or not (prices := self._budget.by_instance(self._runs)).any():
-            return list(instances)
-        prices = np.where(np.isin(np.arange(len(prices)), self._runs.instance), prices, prices.max())
-        each = prices[list(instances)] * self._price(trials) / self._budget.prices(self._runs).mean()
-        each = np.maximum(each, prices[list(instances)] * len(trials) / 2)
-        return list(instances[: int((each.cumsum() <= self._budget.left(self._runs)).sum())])
+    @property
+    def _allowance(self) -> Allowance:
+        leaders = [*self.finalists.entered, *self._posterior.ranking[:PRICED_LEADERS]]
+        return Allowance(self._budget, self._runs, leaders)
 
     def _final_runs(self, instances: Sequence[int]) -> Runs:
         runs = self._runs[self._start :]
@@ -180,7 +163,7 @@ class FinalRace:
         done: list[int] = []
         while not self.finalists.is_decided and (cases := self._next_cases(len(done), len(instances))) > 0:
             wanted = [instances[case % len(instances)] for case in range(len(done), len(done) + cases)]
-            if not (wanted := self._in_time(self.finalists.staying, wanted)):
+            if not (wanted := self._allowance.in_time(self.finalists.staying, wanted)):
                 break
             yield from self._stage(done, wanted)
         return done
@@ -188,7 +171,7 @@ class FinalRace:
     def _next_cases(self, dealt: int, instances: int) -> int:
         """Runs are spent at once. Time is spent in steps, since its price is only an estimate."""
         plan, staying = self._plan, self.finalists.staying
-        affordable = self._affordable(staying)
+        affordable = self._allowance.affordable(staying)
         if plan.check:
             spare = plan.check - (instances - plan.final_cases)
             for cases in range(min(affordable, instances), 0, -1):
@@ -205,7 +188,7 @@ class FinalRace:
     def _fill_gaps(self, instances: list[int]) -> Generator[Deal, None, list[int]]:
         """Race a deterministic solver on the same instances, with more leaders if the budget lasts."""
         entered, plan, has_met = self.finalists.entered, self._plan, self._history.has_met
-        left = self._affordable(entered[:1])
+        left = self._allowance.affordable(entered[:1])
 
         def gaps(trials: Sequence[int], cases: Sequence[int]) -> int:
             return sum(not has_met(trial, instance) for trial in trials for instance in cases)
@@ -254,9 +237,9 @@ class FinalRace:
                 wanted = self._unchecked_hazards(trial) if only_hazards else self._instances()
                 wanted = [instance for instance in wanted if instance not in met]
                 wanted.sort(key=set(self.unmet(trial)).__contains__, reverse=True)
-                affordable = self._affordable([trial])
+                affordable = self._allowance.affordable([trial])
                 wanted = wanted[: affordable if self._budget.seconds is None else affordable // 2]
-                if not (wanted := self._in_time([trial], wanted)):
+                if not (wanted := self._allowance.in_time([trial], wanted)):
                     break
                 yield Deal([trial], wanted)
                 self._update()

@@ -182,4 +182,4 @@ def _assignment(statement: str, variables: dict[str, Scalar]) -> tuple[str, Vect
         expression = parse_expression(text)
         for unknown in sorted(expression.names - variables.keys()):
             raise ValueError(f"{unknown!r} has no value. Text needs quotes")
-        return name, expression.vector(variables)
+        return name, expression.vector({key: each for key, each in variables.items() if each is not None})

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from solvers.space import Value
 from studies.analysis.records import Tunings
+from studies.model.configs import spelt_out
 from studies.model.runs import Size
 from studies.report.plots.canvas import (
     GREY,
@@ -67,7 +68,7 @@ def trials_plot(tunings: BySolver, palette: Palette) -> Figure:
         trials = [trial for trial in own.trials if trial.tuning == own.winner]
         trials = trials[:: -(-len(trials) // _MOST_LINES) or 1]
         trials.sort(key=lambda trial: np.inf if trial.value is None else trial.value, reverse=True)
-        rows = [*(trial.parameters for trial in trials), own.best.parameters]
+        rows = [*(spelt_out(trial.parameters) for trial in trials), spelt_out(own.best.parameters)]
         names = [name for name in _by_importance([own]) if any(name in row for row in rows)][:_MOST_AXES]
         heights, marks = zip(*(_axis([row.get(name) for row in rows]) for name in names), strict=True)
         table = np.column_stack(heights * (2 if len(names) == 1 else 1))
@@ -158,13 +159,13 @@ def _draw_values(
     panel: Axes, name: str, sizes: Sequence[BySolver], solvers: Sequence[str], palette: Palette
 ) -> None:
     everything = (tuned for tunings in sizes for own in tunings.values() for tuned in own.results)
-    values = [tuned.parameters[name] for tuned in everything if name in tuned.parameters]
+    values = [spelt_out(tuned.parameters)[name] for tuned in everything if name in tuned.parameters]
     levels = (
         sorted({str(value) for value in values}) if any(isinstance(v, str | bool) for v in values) else []
     )
 
     def height(tuned: Tuned) -> float:
-        value = tuned.parameters.get(name)
+        value = spelt_out(tuned.parameters).get(name)
         return np.nan if value is None else levels.index(str(value)) if levels else float(value)
 
     for solver in solvers:

@@ -162,8 +162,8 @@ def test_postgresql_gets_the_trials_and_its_password_is_written_nowhere(postgres
         assert [path for path, content in files.items() if PASSWORD.encode() in content] == []
         assert b"tuner:***@127.0.0.1" in files[tmp_path / name / "runs.sqlite"]
     tuning = f'start_from = "{postgres.url}#{stored["a"].study_name}"'
-    tune_study(study_file(tmp_path, seed=2, tuning=tuning), tmp_path / "c", workers=1)
-    assert tuning_runs(tmp_path / "c")[1].parameters == stored["a"].best_params
+    warm, _ = tune_study(study_file(tmp_path, seed=2, tuning=tuning), tmp_path / "c", workers=1)
+    assert warm.provenance["started_from"][0]["parameters"] == stored["a"].best_params
     assert not any(PASSWORD.encode() in content for content in contents(tmp_path / "c").values())
     assert PASSWORD not in capsys.readouterr().err
 

@@ -27,7 +27,7 @@ from tuner.sampling import by_name
 def study(folder, repeats=3, **changes):
     solvers = SOLVERS + '[[solvers]]\nname = "nsga2"\ntune = false'
     return study_file(
-        folder, **{"tuning": f"repeats = {repeats}", "runs": 6, "tune": 20, "solvers": solvers} | changes
+        folder, **{"tuning": f"repeats = {repeats}", "runs": 6, "tune": 24, "solvers": solvers} | changes
     )
 
 

@@ -93,3 +93,27 @@ def test_a_function_that_always_fails_shows_its_error_and_line():
 def test_bad_input_is_named_by_its_argument(changes, cause):
     with pytest.raises(paretune.InputError, match=f"^{cause}"):
         paretune.tune(**{"function": make_cost(), "space": SPACE, "instances": [1]} | changes)
+
+
+def test_none_goes_through_a_whole_study_to_its_tables_exports_and_ablation(tmp_path):
+    solver = {"name": "s", "function": lambda instance, parameters, seed, budget: parameters["depth"] or 0}
+    study = {
+        "instances": {"train": [1, 2], "test": [3], "objectives": ["cost"]},
+        "budget": {"evaluations": 1},
+        "tune": {"runs": 20},
+        "compare": {"runs": 2},
+        "solvers": [
+            solver | {"space": {"depth": SPACE["depth"]}},
+            solver | {"name": "fixed", "space": {"depth": SPACE["depth"]}, "fixed": {"depth": None}},
+        ],
+    }
+    paretune.run_study(study, tmp_path, workers=1)
+    assert paretune.read_configs(tmp_path)[0].parameters == {"depth": None}
+    assert {
+        run.parameters["depth"] for key, run in stored_runs(tmp_path).items() if key.label == "fixed"
+    } == {None}
+    for kind in ("csv", "toml", "irace", "latex"):
+        assert "None" in paretune.export_configs(tmp_path, format=kind)
+    report = paretune.ablate_study(tmp_path, study=study, workers=1)
+    assert "depth from 4 to None" in report.ablation[0]
+    assert "depth & None" in report.latex["configuration-s"]
