@@ -31,7 +31,7 @@ class TuneResult:
     Attributes:
         parameters: The best configuration.
         score: Its mean over the instances that it ran on after the search.
-        study: An Optuna study in memory, with the trials of the tuning. Its `best_params` are `parameters`.
+        study: An Optuna study in memory, with the trials of the tuning. Its best trial has these two.
         evidence: The difference from the default, the importances and the warnings. Here a lower score is
             always better, so with `maximise` the scores have the opposite sign.
     """
@@ -115,7 +115,7 @@ def _result(folder: Path, label: str, maximise: bool) -> TuneResult:
         raise InputError("space: every parameter has only one value, so there is nothing to tune")
     with closing(Database(folder / OPTUNA_FILE)) as database:
         trials, tuned = tuned_trials(database, f"{label} at size {ANY_SIZE}"), records[0].tuned
-    study = study_in_memory(label, trials, maximise=maximise)
+    study = study_in_memory(label, trials, tuned.score, maximise=maximise)
     study.sampler, study.pruner = tuner.RaceSampler(), tuner.RacePruner()
     return TuneResult(tuned.parameters, -tuned.score if maximise else tuned.score, study, tuned)
 

@@ -1,11 +1,11 @@
 """How much each parameter matters: by the surrogate, and by Optuna's measure."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 import optuna
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, TrialState
 
 from tuner.storage.database import quietly
 from tuner.surrogates.encoding import Encoding
@@ -13,6 +13,34 @@ from tuner.surrogates.surrogate import Surrogate
 
 ORIGINS = 24
 DRAWS = 6
+
+
+class _Lent(optuna.storages.InMemoryStorage):
+    """A storage that shares the trials' parameters. Copies would add half to a large tuning's memory."""
+
+    def __init__(self, trials: Sequence[FrozenTrial]) -> None:
+        super().__init__()
+        self._lent = [
+            FrozenTrial(
+                number=number,
+                trial_id=number,
+                state=each.state,
+                value=each.value,
+                datetime_start=each.datetime_start,
+                datetime_complete=each.datetime_complete,
+                params=each.params,
+                distributions=each.distributions,
+                user_attrs={},
+                system_attrs={},
+                intermediate_values={},
+            )
+            for number, each in enumerate(trials)
+        ]
+
+    def get_all_trials(
+        self, study_id: int, deepcopy: bool = True, states: Container[TrialState] | None = None
+    ) -> list[FrozenTrial]:
+        return [trial for trial in self._lent if states is None or trial.state in states]
 
 
 def importance(encoding: Encoding, model: Surrogate, rng: np.random.Generator) -> dict[str, float]:
@@ -37,7 +65,5 @@ def importance(encoding: Encoding, model: Surrogate, rng: np.random.Generator) -
 def optuna_importance(encoding: Encoding, trials: Sequence[FrozenTrial]) -> dict[str, float]:
     """What Optuna's importances and its dashboard make of the ended `trials`."""
     with quietly(), warnings.catch_warnings(action="ignore"):
-        study = optuna.create_study()
-        study.add_trials(trials)
-        shares = optuna.importance.get_param_importances(study)
+        shares = optuna.importance.get_param_importances(optuna.create_study(storage=_Lent(trials)))
     return {axis.name: round(float(shares.get(axis.name, 0)), 4) for axis in encoding.axes}

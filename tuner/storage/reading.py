@@ -1,5 +1,6 @@
 """Reading studies back from a storage. Nothing here writes to it."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -35,14 +36,21 @@ def tuned_trials(database: Database, name: str) -> list[FrozenTrial]:
     return [trial for trial in trials if CONFIGURATION in trial.user_attrs]
 
 
-def study_in_memory(name: str, trials: Sequence[FrozenTrial], *, maximise: bool) -> optuna.Study:
-    """A study of a tuning's `trials`. If it is to `maximise`, their scores get their own sign back."""
+def study_in_memory(
+    name: str, trials: Sequence[FrozenTrial], score: float, *, maximise: bool
+) -> optuna.Study:
+    """A study of a tuning's `trials`, with their values shifted so that the best is the winner's `score`.
+
+    If it is to `maximise`, all numbers get their own sign back.
+    """
+    sign, least = -1 if maximise else 1, min((t.value for t in trials if t.value is not None), default=0)
     with quietly():
         direction: Any = "maximize" if maximise else "minimize"
         study = optuna.create_study(study_name=name, direction=direction)
     for trial in trials:
-        if maximise:
-            trial.values = trial.values and [-value for value in trial.values]
-            trial.intermediate_values = {case: -score for case, score in trial.intermediate_values.items()}
+        if trial.value is not None:
+            behind = max(score + trial.value - least, math.nextafter(score, math.inf))
+            trial.value = sign * (score if trial.value == least else behind)
+        trial.intermediate_values = {case: sign * each for case, each in trial.intermediate_values.items()}
         study.add_trial(trial)
     return study

@@ -7,8 +7,6 @@ import argparse
 import math
 from collections import Counter
 
-import numpy as np
-
 from solvers.space import Parameter, Space
 from tests.benchmarks.tuning.against_peers import interval as mean_of
 from tests.benchmarks.tuning.synthetic import Deceptive, Paired
@@ -32,23 +30,29 @@ def final(seed, runs=1000):
 
 def capping(seed, runs=392):
     """Capped runs, when all configurations are alike and the logarithm of a time has a deviation of 1."""
-    return _capped(lambda each: math.exp(noise(each)), runs, seed).capped_runs
+
+    def run(experiment):
+        taken = min(math.exp(noise(experiment)), experiment.bound)
+        return Outcome(taken, seconds=taken)
+
+    return tune(run, LINE, runs=runs, instances=10, seed=seed, capping=Capping(1000), goal="mean")[
+        0
+    ].capped_runs
 
 
-def mean(seed, runs=600):
-    """How far the mean time is above the least, in percent, under capping.
+def mean(seed, runs=300):
+    """How far the mean time is above the least, in percent, when the first run was capped.
 
-    Three instances in ten want x = 0.2 and are steep. The mean is least at 0.35, and the median at 0.8.
+    One run in five is slow, the more so the higher x is. The mean is least at x = 1/8, and that of the
+    logarithms at x = 1.
     """
 
-    def expected(x, instance):
-        return 1 + (12 * (x - 0.2) ** 2 if instance < 3 else 1.7 * (x - 0.8) ** 2)
+    def run(experiment):
+        x = experiment.parameters["x"]
+        return Outcome(2 - x + 20 * x**2 * (noise(experiment) > 0.8416), capped=experiment.index == 0)
 
-    def mean_time(x):
-        return np.mean([expected(x, instance) for instance in range(10)])
-
-    result = _capped(lambda e: expected(e.parameters["x"], e.instance) * math.exp(0.2 * noise(e)), runs, seed)
-    return 100 * (mean_time(result.parameters["x"]) / min(map(mean_time, np.linspace(0, 1, 201))) - 1)
+    x = tune(run, LINE, runs=runs, instances=10, seed=seed, goal="mean")[0].parameters["x"]
+    return 100 * ((2 - x + 4 * x**2) / (2 - 1 / 16) - 1)
 
 
 def pairs(seed, runs=600):
@@ -59,14 +63,6 @@ def pairs(seed, runs=600):
 def deceptive(seed, runs=600):
     """The regret when the best two choices of a pair are poor with any other partner."""
     return (target := Deceptive(100 + seed)).regret(paretune(target, runs, seed))
-
-
-def _capped(seconds, runs, seed):
-    def run(experiment):
-        taken = min(seconds(experiment), experiment.bound)
-        return Outcome(taken, seconds=taken)
-
-    return tune(run, LINE, runs=runs, instances=10, seed=seed, capping=Capping(1000), goal="mean")[0]
 
 
 def main():

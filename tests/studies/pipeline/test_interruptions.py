@@ -43,7 +43,8 @@ def test_a_study_killed_in_every_phase_ends_as_an_unbroken_one(tmp_path):
 def test_status_answers_and_writers_are_refused_while_a_study_runs_and_its_workers_die_with_it(tmp_path):
     study, out = study_file(tmp_path, budget="seconds = 1000", solvers=UNTUNED), tmp_path / "out"
     with started("paretune", "run", study, "--out", out, "--workers", 1) as process:
-        assert "8 runs to make: about 2.2 hours of CPU time" in process.stderr.readline()
+        plan = next(line for line in process.stderr if not line.startswith("Warning"))
+        assert "8 runs to make: about 2.2 hours of CPU time" in plan
         status = json.loads(paretune("status", out, "--json").stdout)
         for command in (lambda: run_study(study, out), lambda: report_study(out)):
             with pytest.raises(StudyError, match="in use by another paretune process"):

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 import shutil
 from collections import Counter
 
@@ -113,7 +114,9 @@ def test_raising_repeats_makes_only_the_new_runs_and_ends_as_if_it_had_always_be
     assert before.items() <= stored_runs(out).items()
     assert {run.key.repeat for run in added if run.key.phase == "tune"} == {3}
     assert [run for run in added if run.key.phase != "tune" and run.parameters in earlier] == []
-    assert len(added) == pytest.approx(int(capsys.readouterr().err.partition(" runs to make")[0]), abs=2)
+    assert len(added) == pytest.approx(
+        int(re.search(r"(\d+) runs to make", capsys.readouterr().err)[1]), abs=2
+    )
     assert "nsga2" not in {run.key.label for run in added}
     assert outcomes(thrice[0])[0].items() <= outcomes(out)[0].items()
     assert outcomes(thrice[0])[1] == outcomes(out)[1]

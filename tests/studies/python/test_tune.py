@@ -32,7 +32,7 @@ def test_one_call_gives_the_parameters_and_the_study_and_leaves_no_file(tmp_path
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     result = paretune.tune(make_cost(), SPACE, [10, 20, 30], runs=150, workers=2)
     assert result.parameters == result.study.best_params == BEST
-    assert result.score == pytest.approx(21)
+    assert result.score == result.study.best_value == pytest.approx(21)
     assert sum(len(trial.intermediate_values) for trial in result.study.trials) == result.evidence.runs <= 150
     assert list(tmp_path.iterdir()) == []
 
@@ -48,7 +48,7 @@ def test_a_score_to_maximise_keeps_its_sign_and_any_object_is_an_instance():
         workers=1,
     )
     assert (result.parameters["x"], result.study.best_params) == (1, result.parameters)
-    assert result.score == pytest.approx(8)
+    assert result.score == result.study.best_value == pytest.approx(8)
     assert min(min(trial.intermediate_values.values()) for trial in result.study.trials) >= 5
 
 
