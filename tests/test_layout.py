@@ -117,3 +117,9 @@ def test_a_folder_of_the_tuner_imports_only_those_below_it(folder):
 
 def test_every_folder_of_the_tuner_has_a_rule():
     assert {path.parent.name for path in (ROOT / "tuner").glob("*/*.py")} == TUNER_FOLDERS.keys()
+
+
+def test_the_analysis_draws_nothing_and_the_report_makes_no_test():
+    assert [name for _, name in imports("studies/analysis") if name[0] in ("matplotlib", "jinja2")] == []
+    used = {name[-1] for _, name in imports("studies/report") if name[0] == "indicators"}
+    assert [name for name in used if name.startswith("compare_") or name.endswith(("_duels", "_of"))] == []

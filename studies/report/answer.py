@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from studies.analysis.answer import BEHIND, BEST, EQUIVALENT, UNDECIDED, Place, SizeAnswer
 from studies.analysis.records import ReportData
 from studies.analysis.verdicts import Analysis
+from studies.model.configs import spelt_out
 from studies.model.grouping import group_by
 from studies.model.indicators import INDICATOR_NAMES, VALUE
 from studies.report.table import Cell, Mark, Table, cell_text
@@ -74,16 +75,15 @@ def tuned_table(analysis: Analysis) -> Table:
         tuned.append([configs[place] for place in places if data.tuned.get(place) and place in configs])
     if sum(map(len, tuned)) > _MOST_TUNED_COLUMNS:
         tuned = [own[:1] for own in tuned]
-    is_lent = [
-        {c.solver for c in own if c.provenance.get("config_from") in {o.solver for o in own}} for own in tuned
+    shown = [
+        c for own in tuned for c in own if c.provenance.get("config_from") not in {o.solver for o in own}
     ]
-    chosen = [c for own, lent in zip(tuned, is_lent, strict=True) for c in own if c.solver not in lent]
-    chosen = [c for own in group_by(chosen, lambda c: c.solver).values() for c in own]
+    chosen = [config for own in group_by(shown, lambda config: config.solver).values() for config in own]
     results = [own.best for c in chosen if (own := data.tunings.get((c.solver, c.size)))]
     names = dict.fromkeys(name for config in chosen for name in config.parameters)
     ranked = sorted(names, key=lambda name: -max((r.importance.get(name, -1) for r in results), default=0))
     rows: list[list[Cell]] = [
-        [name, *(_rounded(config.parameters.get(name)) for config in chosen)]
+        [name, *(_rounded(spelt_out(config.parameters).get(name)) for config in chosen)]
         for name in ranked[:_MOST_PARAMETERS]
     ]
     header = [c.solver + f", {size_name(c.size, data)}" * (len(analysis.sizes) > 1) for c in chosen]
