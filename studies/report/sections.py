@@ -104,10 +104,10 @@ def _budgets(analysis: Analysis, pictures: list[Picture]) -> Section:
         "Each run kept its result at checkpoints, which are scored as the final results are. "
         "The checkpoints are support. Each is tested on its own, so among many, some leads are chance."
     ]
-    if HYPERVOLUME in analysis.indicators and analysis.data.scales:
+    if HYPERVOLUME in analysis.indicators:
         paragraphs[0] += (
-            " An early front can lie wholly beyond the hypervolume's reference point; epsilon still tells "
-            "such fronts apart."
+            " An early front can lie beyond the scale, where it has little or no hypervolume. Epsilon shows "
+            "better how far apart such fronts are."
         )
     sizes = [results.size for results in analysis.sizes]
     paragraphs.append(" ".join(tuning_tables.budget_sentences(analysis.data, sizes)))
