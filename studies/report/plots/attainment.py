@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, Polygon
 
 from indicators import attained_share, attainment_surface, nondominated
 from indicators.fronts import LARGEST
@@ -115,7 +115,8 @@ def attainment_plot(
         solver = solvers[index]
         stairs = {level: plane.staircase(plane.surface(solver, level)) for level in _SURFACES}
         band = np.hstack([stairs["best"], stairs["worst"][:, ::-1]])
-        panel.fill(*band, color=palette.colour(solver), alpha=0.13, linewidth=0)
+        # `fill` would walk every step in Python to find limits, which the frame sets anyway.
+        panel.add_artist(Polygon(band.T, color=palette.colour(solver), alpha=0.13, linewidth=0))
         panel.plot(*plane.staircase(plane.best), color="#b6bcc6", linewidth=1.6)
         for level, style in _SURFACES.items():
             panel.plot(*stairs[level], color=palette.colour(solver), **style)

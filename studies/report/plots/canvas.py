@@ -264,11 +264,10 @@ def render(figure: Figure) -> dict[str, bytes]:
         "png": {"pil_kwargs": {"compress_level": 3}},
     }
     files = {}
-    for suffix, keywords in options.items():
-        stream = io.BytesIO()
-        with report_style():
-            figure.savefig(stream, format=suffix, dpi=_DPI, **keywords)
-        files[suffix] = stream.getvalue()
+    with report_style():
+        for suffix, keywords in options.items():
+            figure.savefig(stream := io.BytesIO(), format=suffix, dpi=_DPI, **keywords)
+            files[suffix] = stream.getvalue()
     return files
 
 
