@@ -29,7 +29,8 @@ def headline(analysis: Analysis) -> str:
     if not any(answer.duels for answer in answers):
         return _no_contest(analysis)
     alike = group_by(answers, lambda answer: _outcome(answer, data))
-    if len(alike) > _MOST_CLAUSES:
+    is_open = not any(answer.having(BEST, EQUIVALENT) for answer in answers)
+    if len(alike) > (1 if is_open else _MOST_CLAUSES):
         return f"By {measure(analysis)}, {_tally(answers, data)}."
     clauses = [
         outcome + at_sizes([answer.size for answer in own], data) + _lead(own)

@@ -19,14 +19,15 @@ def summary_text(findings: Sequence[str], tables: Sequence[Table]) -> str:
 
 
 def table_lines(table: Table, width: float = WIDTH) -> list[str]:
-    """Padded columns. Those beyond `width` follow below, after the first column again."""
+    """Padded columns. Those beyond `width` follow below, after the first column again. No row is empty."""
     stub, *columns = zip(table.shown_header, *(map(_plain, row) for row in table.rows), strict=True)
     parts = [[stub]]
     for column in columns:
         if len(parts[-1]) > 1 and sum(max(map(len, each)) + 2 for each in [*parts[-1], column]) - 2 > width:
             parts.append([stub])
         parts[-1].append(column)
-    return [line for part in parts for line in ["", *aligned(list(zip(*part, strict=True)))]][1:]
+    blocks = ([row for row in zip(*part, strict=True) if any(row[1:])] for part in parts)
+    return [line for rows in blocks for line in ["", *aligned(rows)]][1:]
 
 
 def _plain(cell: Cell) -> str:

@@ -236,3 +236,11 @@ def test_the_instances_that_a_third_solver_has_change_no_verdict(poor, paired):
     assert alone.verdicts[0].verdict == beside.verdicts[0].verdict == "better"
     assert alone.verdicts[0].effect == beside.verdicts[0].effect
     assert beside.answer[0].having("best") == ["a"]
+
+
+def test_sizes_that_are_undecided_in_different_ways_share_one_short_sentence():
+    level = np.arange(20.0)[None]
+    runs = value_runs({"a": level, "b": level, "c": level + 30})
+    runs += value_runs(dict.fromkeys("abc", level), size=40)
+    sentence = findings(analyse(make_data(runs, objectives=["cost"])))[0]
+    assert sentence == "By cost, no solver is shown to be best at any of the 2 sizes."
