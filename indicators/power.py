@@ -7,6 +7,8 @@ import scipy
 from indicators.over_tunings import LOST_FREEDOM
 
 POWER = 0.8
+ENOUGH_TUNINGS = 5
+"""Fewer show too little of their luck."""
 
 
 def fewest_blocks(level: float) -> int:

@@ -98,17 +98,17 @@ class RankSum:
 
     def effect(self, level: float) -> Effect:
         """The median difference between a run of each on the same instance, with its interval."""
-        parts = []
-        for (first, second), weight in zip(self._strata, self._weights, strict=True):
+        blocks, parts = [differences_of(first[:, None], second) for first, second in self._strata], []
+        for (first, second), block, weight in zip(self._strata, blocks, self._weights, strict=True):
             both_failed = np.isinf(first)[:, None] & np.isinf(second)
-            own = differences_of(first[:, None], second)[~both_failed]
+            own = block[~both_failed]
             # Two failed runs draw whatever the shift, so they lie half below and half above all others.
             parts += [(own, 2 * weight), (np.repeat([-np.inf, np.inf], both_failed.sum()), weight)]
         differences, limit = _bounded(np.concatenate([values for values, _ in parts]))
         weights = np.repeat([weight for _, weight in parts], [len(values) for values, _ in parts])
         order = differences.argsort()
         ordered, reached = differences[order], np.cumsum(weights[order])
-        wins = share_of_wins(np.concatenate([differences_of(a[:, None], b).ravel() for a, b in self._strata]))
+        wins = share_of_wins(np.concatenate([block.ravel() for block in blocks]))
         shifts = _Shifts(self._null, lambda weight: ordered[reached.searchsorted(weight, "right")], ordered)
         level, p_value = (_stretched(each, self._widening) for each in (level, self.p_value))
         return shifts.effect(level, p_value, self.direction, limit, wins)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from indicators import RobustReference
+from indicators.power import ENOUGH_TUNINGS
 from studies.analysis.doubts import is_equivalent_for_lack_of_volume, mostly_draws
 from studies.analysis.records import ReportData, RunRecord
 from studies.analysis.sizes import SizeResults
@@ -18,7 +19,6 @@ _LEAST_CPU_SHARE = 0.75
 _START_UP_SECONDS = 0.05
 _STARVED_SHARE = 0.1
 _MOST_NAMED = 5
-_ENOUGH_TUNINGS = 5
 
 
 def cautions(analysis: Analysis) -> list[str]:
@@ -65,10 +65,10 @@ def _gaps(results: SizeResults, data: ReportData) -> Iterator[str]:
             rest = [f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)
             extent = "Not covered at all" if is_lost else "Covered only for some pairs"
             facts.append(f"{extent}: {listed([*names[:_MOST_NAMED], *rest])}.")
-    if contest.repeated and (repeats := max(filter(None, contest.tunings.values()))) < _ENOUGH_TUNINGS:
+    if contest.repeated and (repeats := max(filter(None, contest.tunings.values()))) < ENOUGH_TUNINGS:
         facts.append(
             f"With only {repeats} tunings, a solver's spread is poorly known: few differences will show, and "
-            f"the level holds only roughly. Set repeats = {_ENOUGH_TUNINGS} under [tune]."
+            f"the level holds only roughly. Set repeats = {ENOUGH_TUNINGS} under [tune]."
         )
     if facts:
         yield f"{size_name(results.size, data)}: {' '.join(facts)}"

@@ -1,5 +1,6 @@
 """What a pilot says of the study that it should grow into, as text."""
 
+from indicators.power import ENOUGH_TUNINGS, POWER
 from studies.analysis.power import MOST_BLOCKS, MOST_REPEATS, Extent, Power
 from studies.analysis.records import SOLVERS
 from studies.analysis.verdicts import Analysis
@@ -15,12 +16,11 @@ _NAMES = (
     "CPU time",
     "Found in",
 )
-_ENOUGH_TUNINGS = 5
 
 
 def power_text(power: Power, analysis: Analysis) -> str:
     """A sentence, the pilot beside the design that is needed, and what to know of both."""
-    goal = f"a difference of {power.difference:g} in {measure(analysis)} at least 80% of the time"
+    goal = f"a difference of {power.difference:g} in {measure(analysis)} at least {POWER:.0%} of the time"
     needed, is_tuned = power.needed, any(analysis.data.tuned.values())
     if needed is None:
         limits = f"{MOST_REPEATS} tunings and " * (power.pilot.repeats > 1)
@@ -50,7 +50,7 @@ def power_text(power: Power, analysis: Analysis) -> str:
             "configurations. To learn how many tunings the solvers need, set repeats = 5 under [tune] and "
             "run the pilot again."
         )
-    elif 1 < power.pilot.repeats < _ENOUGH_TUNINGS:
+    elif 1 < power.pilot.repeats < ENOUGH_TUNINGS:
         notes.append(
             f"{power.pilot.repeats} tunings show little of their luck, so this errs on the safe side."
         )
